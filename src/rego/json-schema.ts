@@ -4,7 +4,7 @@ import { type Budget, DEFAULT_LIMITS, spending } from "./limits.ts";
 import { fromJson } from "./values/json.ts";
 
 /** Why a value does not fit a schema. There are no reasons if it does. */
-export type SchemaTest = (value: unknown) => string[];
+type SchemaTest = (value: unknown) => string[];
 
 /** The validator of `json.match_schema`, for schemas that policies give as results. Throws a `RegoError` for a bad one. */
 export function compileSchema(schema: unknown, budget: Budget): SchemaTest {

@@ -1,4 +1,4 @@
-import { type BuiltinCall, compileModules, compileQuery } from "./compile/compiler.ts";
+import { compileModules, compileQuery } from "./compile/compiler.ts";
 import type { RegoErrorCode } from "./errors.ts";
 import { BodyCompiler } from "./eval/bodies.ts";
 import type { Context, Rules } from "./eval/context.ts";
@@ -45,8 +45,6 @@ export interface Prepared<Result> {
 
 export interface Program {
   readonly modules: readonly ModuleInfo[];
-  /** Where the modules call a built-in that reads the clock or draws at random. Without any, results can be cached. */
-  readonly nondeterministicCalls: readonly BuiltinCall[];
   /** The variables of each solution. An integer that a double would alter is a `bigint`. */
   query(text: string, options?: QueryOptions): Record<string, Json<bigint>>[];
   /** A query to run many times. Its results are plain JSON: each number is the nearest double. */
@@ -119,12 +117,14 @@ function prepareQuery<Out>(
 
 /** Parses and checks modules. Throws a `RegoError` for the first fault. */
 export function compile(sources: readonly string[], { syntax, steps }: CompileOptions = {}): Program {
+  if (!Array.isArray(sources) || sources.some((source) => typeof source !== "string")) {
+    throw new TypeError("compile takes a list of modules, each as text");
+  }
   const modules = parsing(() => sources.map((source, index) => parseModule(source, index, syntax)), steps);
   const compiled = compiling(() => compileModules(modules), steps);
   const rules = compiling(() => new LinkedRules(compiled), steps);
   return {
     modules: modules.map(describe),
-    nondeterministicCalls: compiled.nondeterministicCalls,
     query: (text, options) => prepareQuery(rules, text, toExactJson).run(options),
     prepare: (text) => prepareQuery(rules, text, toJson),
     prepareDocument: (path) =>
@@ -134,10 +134,6 @@ export function compile(sources: readonly string[], { syntax, steps }: CompileOp
       }),
   };
 }
-
-/** Reads one module's package and rule names without compiling it, so it may refer to modules that are not at hand. */
-export const inspectModule = (source: string, { syntax, steps }: CompileOptions = {}): ModuleInfo =>
-  describe(parsing(() => parseModule(source, 0, syntax), steps));
 
 /** Converts JSON once, for use as the `input` or `data` of many evaluations, or as a part of either. */
 export const prepareValue = (json: unknown): unknown => metered(DEFAULT_LIMITS, () => fromJson(json));

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { compile, inspectModule, prepareValue } from "../../src/rego/index.ts";
+import { compile, prepareValue } from "../../src/rego/index.ts";
 import { valueOfTerm } from "./evaluate.ts";
 
 const source = "package shop.orders\ntotal := sum(input.prices)\nlimits.daily := data.limit\ndouble(x) := 2 * x";
@@ -46,11 +46,11 @@ test("names that JavaScript treats specially are plain data", () => {
   }
 });
 
-test("a module tells its package and rules, even without the modules that it needs", () => {
+test("a module tells its package and rules", () => {
   expect(program.modules).toEqual([
     { packagePath: ["shop", "orders"], ruleNames: ["total", "limits", "double"], syntax: "v1" },
   ]);
-  expect(inspectModule('package a["b-c"]\nallow { data.lib.f(1) }')).toEqual({
+  expect(compile(['package a["b-c"]\nallow { true }']).modules[0]).toEqual({
     packagePath: ["a", "b-c"],
     ruleNames: ["allow"],
     syntax: "v0",
@@ -65,14 +65,6 @@ test("the time can be set, and is otherwise the clock's", () => {
   expect(valueOfTerm("time.now_ns() / 1000000")).toBeGreaterThanOrEqual(before);
 });
 
-test("a program tells where it reads the clock or draws at random", () => {
-  expect(program.nondeterministicCalls).toEqual([]);
-  const restless = compile([
-    source,
-    'package p\na := [1 | time.now_ns() > 0]\nb if { indexof("a", "b") with indexof as rand.intn }',
-  ]);
-  expect(restless.nondeterministicCalls).toMatchObject([
-    { name: "time.now_ns", module: 1, line: 2, column: 11 },
-    { name: "rand.intn", module: 1, line: 3 },
-  ]);
+test("a module that is not in a list is a clear mistake", () => {
+  expect(() => compile(source)).toThrow("compile takes a list of modules, each as text");
 });

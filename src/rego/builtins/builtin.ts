@@ -24,7 +24,6 @@ export interface Builtin {
   readonly operandTypes: readonly (readonly TypeName[] | undefined)[];
   /** Throws a `Fault` if the operands are not fit. */
   readonly call: (args: readonly Value[], environment: Environment) => Value | undefined;
-  readonly isNondeterministic?: boolean;
   /** A relation returns an array, of which each element is one result. */
   readonly isRelation?: boolean;
 }
@@ -77,8 +76,6 @@ export function builtin<Types extends readonly unknown[]>(
   };
   return { ...inner, call };
 }
-
-export const nondeterministic = (inner: Builtin): Builtin => ({ ...inner, isNondeterministic: true });
 
 /** The result of `attempt`, or undefined if it finds fault with its operands. */
 export function tolerating<Result>(attempt: () => Result): Result | undefined {

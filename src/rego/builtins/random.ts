@@ -1,7 +1,7 @@
 import { charge } from "../limits.ts";
 import { fromBigInt } from "../values/number.ts";
 import type { Value } from "../values/value.ts";
-import { type Builtins, bigInteger, builtin, type Environment, nondeterministic, string } from "./builtin.ts";
+import { type Builtins, bigInteger, builtin, type Environment, string } from "./builtin.ts";
 import { nodeCrypto } from "./crypto.ts";
 
 const STEPS_PER_DRAW = 40;
@@ -22,9 +22,7 @@ function randomBelow(bound: bigint): bigint {
 }
 
 export const random: Builtins = {
-  "rand.intn": nondeterministic(
-    builtin([string, bigInteger], (key, bound, environment) =>
-      drawOnce(environment, `${bound} ${key}`, () => fromBigInt(randomBelow(bound < 0n ? -bound : bound))),
-    ),
+  "rand.intn": builtin([string, bigInteger], (key, bound, environment) =>
+    drawOnce(environment, `${bound} ${key}`, () => fromBigInt(randomBelow(bound < 0n ? -bound : bound))),
   ),
 };

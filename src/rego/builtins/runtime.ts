@@ -1,6 +1,6 @@
 import { fromBigInt } from "../values/number.ts";
 import { RegoObject } from "../values/value.ts";
-import { type Builtins, type Environment, nondeterministic, string, unmetered } from "./builtin.ts";
+import { type Builtins, type Environment, string, unmetered } from "./builtin.ts";
 
 /** Nanoseconds since 1970, the same throughout an evaluation. */
 export function currentTime(environment: Environment): bigint {
@@ -9,7 +9,7 @@ export function currentTime(environment: Environment): bigint {
 }
 
 export const runtime: Builtins = {
-  "time.now_ns": nondeterministic(unmetered([], (environment) => fromBigInt(currentTime(environment)))),
+  "time.now_ns": unmetered([], (environment) => fromBigInt(currentTime(environment))),
   // A policy learns nothing of the host, and leaves no trace on it.
   "opa.runtime": unmetered([], () => RegoObject.of([])),
   trace: unmetered([string], () => true),

@@ -11,7 +11,6 @@ import {
   builtin,
   type Environment,
   listOf,
-  nondeterministic,
   number,
   type Operand,
   object,
@@ -130,13 +129,11 @@ const verifiers = ALGORITHMS.map((algorithm): [string, Builtin] => [
 export const tokens: Builtins = {
   ...Object.fromEntries(verifiers),
   "io.jwt.decode": builtin([jwt], decode),
-  "io.jwt.decode_verify": nondeterministic(builtin([jwt, constraints], decodeAndVerify)),
-  "io.jwt.encode_sign": nondeterministic(
-    builtin([object, object, object], (header, claims, key) =>
-      encodeAndSign(stringifyJson(header), stringifyJson(claims), key),
-    ),
+  "io.jwt.decode_verify": builtin([jwt, constraints], decodeAndVerify),
+  "io.jwt.encode_sign": builtin([object, object, object], (header, claims, key) =>
+    encodeAndSign(stringifyJson(header), stringifyJson(claims), key),
   ),
-  "io.jwt.encode_sign_raw": nondeterministic(
-    builtin([string, string, string], (header, payload, key) => encodeAndSign(header, payload, parseJson(key))),
+  "io.jwt.encode_sign_raw": builtin([string, string, string], (header, payload, key) =>
+    encodeAndSign(header, payload, parseJson(key)),
   ),
 };

@@ -1,6 +1,6 @@
 import { fromJson } from "../values/json.ts";
 import type { Value } from "../values/value.ts";
-import { type Builtins, builtin, nondeterministic, string } from "./builtin.ts";
+import { type Builtins, builtin, string } from "./builtin.ts";
 import { nodeCrypto } from "./crypto.ts";
 import { drawOnce } from "./random.ts";
 
@@ -33,7 +33,7 @@ function parseUuid(text: string): Value | undefined {
 
 export const uuids: Builtins = {
   "uuid.parse": builtin([string], parseUuid),
-  "uuid.rfc4122": nondeterministic(
-    builtin([string], (key, environment) => drawOnce(environment, `uuid ${key}`, () => nodeCrypto().randomUUID())),
+  "uuid.rfc4122": builtin([string], (key, environment) =>
+    drawOnce(environment, `uuid ${key}`, () => nodeCrypto().randomUUID()),
   ),
 };

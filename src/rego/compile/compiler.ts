@@ -6,19 +6,14 @@ import { BodyLowering } from "./lower-bodies.ts";
 import { metadataReader } from "./metadata.ts";
 import { type Globals, globalsByModule, rootDocuments } from "./names.ts";
 import { orderBody } from "./order.ts";
-import { calleesOf, type Dependencies, dependenciesOf, refuseRecursion } from "./recursion.ts";
+import { type Dependencies, dependenciesOf, refuseRecursion } from "./recursion.ts";
 import { buildTree, type Definition, type RuleNode, subtree } from "./tree.ts";
 import { allExpressions, ownVariables } from "./variables.ts";
-
-export interface BuiltinCall extends Location {
-  readonly name: string;
-}
 
 export interface CompiledModules {
   readonly root: RuleNode;
   /** One procedure for each branch of a rule. Its results are the head's keys, then its value. */
   readonly procedures: ReadonlyMap<Definition, readonly Procedure[]>;
-  readonly nondeterministicCalls: readonly BuiltinCall[];
 }
 
 export function compileModules(modules: readonly ast.Module[]): CompiledModules {
@@ -27,7 +22,6 @@ export function compileModules(modules: readonly ast.Module[]): CompiledModules 
   const metadataOf = metadataReader(modules);
   const procedures = new Map<Definition, Procedure[]>();
   const dependencies: Dependencies = new Map();
-  const nondeterministicCalls: BuiltinCall[] = [];
 
   const compileBranch = (node: RuleNode, definition: Definition, { body, value }: ast.Branch): Procedure => {
     const globals = globalsOf.get(definition.module) as Globals;
@@ -37,10 +31,6 @@ export function compileModules(modules: readonly ast.Module[]): CompiledModules 
     dependencies.set(node, uses);
     for (const expression of allExpressions(closure)) {
       for (const used of dependenciesOf(expression, root)) uses.set(used, expression.at);
-      for (const callee of calleesOf(expression)) {
-        if (callee.kind !== "builtin" || !callee.builtin.isNondeterministic) continue;
-        nondeterministicCalls.push({ name: callee.name, ...expression.at });
-      }
     }
     const operations = orderBody(closure, lowering.scope);
     return { operations, results, slotCount: lowering.scope.slotCount };
@@ -53,7 +43,7 @@ export function compileModules(modules: readonly ast.Module[]): CompiledModules 
     }
   }
   refuseRecursion(dependencies);
-  return { root, procedures, nondeterministicCalls };
+  return { root, procedures };
 }
 
 /** The results of a query's procedure are the variables that `names` lists. */

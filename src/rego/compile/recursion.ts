@@ -16,7 +16,7 @@ function reachable(node: RuleNode | undefined, path: readonly Term[]): RuleNode[
 }
 
 /** The functions that an expression calls, or puts in the place of others. */
-export const calleesOf = (expression: Expression): Callee[] => [
+const calleesOf = (expression: Expression): Callee[] => [
   ...(expression.kind === "call" ? [expression.callee] : []),
   ...expression.modifiers.map(({ value }) => value).filter(isCallee),
 ];

@@ -1,4 +1,5 @@
-import { type Budget, compileSchema, type Json, RegoError } from "../../rego/index.ts";
+import { type Budget, type Json, RegoError } from "../../rego/index.ts";
+import { compileSchema } from "../../rego/json-schema.ts";
 import { PolicyFault } from "../faults.ts";
 import type { JsonObject } from "../json.ts";
 

@@ -8,7 +8,6 @@ import {
   type Environment,
   integer,
   listOf,
-  nondeterministic,
   options,
   string,
   tolerating,
@@ -64,12 +63,10 @@ export const x509: Builtins = {
   "crypto.x509.parse_certificates": builtin([string], (text) =>
     fromJson(readLabelled(text, "CERTIFICATE").map(describeCertificate)),
   ),
-  "crypto.x509.parse_and_verify_certificates": nondeterministic(
-    builtin([string], (text, environment) => parseAndVerify(text, {}, environment)),
+  "crypto.x509.parse_and_verify_certificates": builtin([string], (text, environment) =>
+    parseAndVerify(text, {}, environment),
   ),
-  "crypto.x509.parse_and_verify_certificates_with_options": nondeterministic(
-    builtin([string, verifyOptions], parseAndVerify),
-  ),
+  "crypto.x509.parse_and_verify_certificates_with_options": builtin([string, verifyOptions], parseAndVerify),
   "crypto.x509.parse_certificate_request": builtin([string], (text) => {
     const [der] = readLabelled(text, "CERTIFICATE REQUEST");
     if (!der) throw builtinFault("no certificate request found");
