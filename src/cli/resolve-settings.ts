@@ -49,6 +49,28 @@ export function applyAliases(command: Command, aliases: readonly Alias[]): void 
   }
 }
 
+/** Takes settings from a program, by their names in camel case, and checks them as the command line does. */
+export function applyOptions(command: Command, options: Readonly<Record<string, unknown>>): void {
+  const settings = new Map(settingsOf(command).map((option) => [option.attributeName(), option]));
+  for (const [name, value] of Object.entries(options)) {
+    const option = settings.get(name);
+    if (!option) {
+      const intended = closest(name, settings.keys());
+      throw new TdfopsError("invalid_argument", `unknown option "${name}"`, {
+        hint: intended
+          ? `did you mean "${intended}"?`
+          : `the options are the flags of \`tdfops ${command.name()}\`, in camel case`,
+      });
+    }
+    if (value === undefined) continue;
+    const values = [value].flat();
+    if (!values.every((item) => ["string", "number", "boolean"].includes(typeof item))) {
+      throw new TdfopsError("invalid_argument", `the option ${name} must be written as ${option.flags} takes it`);
+    }
+    if (values.length > 0) assign(command, option, values.map(String), "config", `the option ${name}`);
+  }
+}
+
 /** Commander takes any value of a switch's variable for true, even `false`, and a list's for one item. */
 function reparseVariable(command: Command, option: Option): void {
   const [name, variable = ""] = [option.attributeName(), option.envVar];

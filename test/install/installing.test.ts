@@ -15,7 +15,7 @@ const PROGRAM = `import { startPlatform } from "tdfops";
 import { compile } from "tdfops/rego";
 import { AccessService } from "tdfops/wire/kas/kas_pb";
 
-const server = await startPlatform({ store: "embedded/store.db", dev: true, port: 0 });
+const server = await startPlatform({ store: "embedded/store.db", dev: true, listen: "127.0.0.1:0" });
 const status: number = (await fetch(\`\${server.url}/healthz\`)).status;
 await server.close();
 console.log(JSON.stringify([status, typeof compile, AccessService.typeName]));

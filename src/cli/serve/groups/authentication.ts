@@ -23,7 +23,7 @@ export const authenticationFlags: FlagGroup<AuthenticationFlags> = {
     setting("--admin-role <name>", "may do anything (default: opentdf-admin)"),
     setting("--standard-role <name>", "may read policy and ask for decisions (default: opentdf-standard)"),
     setting("--planner-role <name>", "may plan and export (default: tdfops-planner)"),
-    setting("--enforce-dpop", "refuse tokens that are not bound to a DPoP key"),
+    setting("--enforce-dpop", "refuse tokens that are not bound to a DPoP key; browsers then cannot open /ui"),
     setting("--dpop-nonce", "require a server nonce in DPoP proofs"),
   ],
   configure: ({ dev, issuer, audience, ...flags }) => ({
