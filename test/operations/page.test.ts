@@ -1,8 +1,11 @@
+import { once } from "node:events";
+import { get } from "node:http";
 import { expect, test } from "vitest";
+import { contentOf } from "../../src/model/objects.ts";
 import { DirectorySource } from "../../src/sources/directory.ts";
 import { apply } from "../store/support.ts";
 import { workspace } from "../support/cli.ts";
-import { attribute, namespace } from "../support/manifests.ts";
+import { attribute, fqn, namespace } from "../support/manifests.ts";
 import { embed } from "../support/server.ts";
 import { guarded } from "./support.ts";
 
@@ -49,6 +52,47 @@ test("under --dev it just opens, and shows why a source is stalled", async () =>
   expect(await textAt(`${url}/ui`)).toMatch(/Stalled.*policy\.yaml:1/s);
   for (const page of PAGES) expect((await fetch(`${url}/ui${page}`)).status).toBe(200);
   expect((await fetch(`${url}/ui/revisions?number=9`)).status).toBe(404);
+});
+
+test("under --dev it does not open to a web page whose own name leads to this machine", async () => {
+  const { url } = await embed(workspace());
+  const [response] = await once(get(`${url}/ui/policy`, { headers: { host: "elsewhere.example.com" } }), "response");
+  expect(response.resume().statusCode).toBe(401);
+});
+
+test("where DPoP is enforced, it offers no form, but commands that work", async () => {
+  const { url, token } = await guarded({ dpop: { enforce: true, requireNonce: true } });
+  const page = await textAt(`${url}/ui`);
+  expect(page).toContain("--enforce-dpop");
+  expect(page).not.toContain("<form");
+
+  const space = workspace({ "claims.json": "{}" });
+  const filled = { ID: "planner", SECRET: "secret", FILE: "claims.json", FQN: fqn("team/red") };
+  const commands = [...page.matchAll(/<code>tdfops (.*?)<\/code>/g)].map(([, command]) => command.split(" "));
+  expect(commands).toHaveLength(3);
+  for (const words of commands) {
+    expect(await space.run(words.map((word) => filled[word] ?? word))).toMatchObject({ code: 0 });
+  }
+
+  // A proxy that makes proofs needs the challenge and the nonce.
+  const { headers } = await fetch(`${url}/ui`, { headers: { authorization: `Bearer ${await token("alice")}` } });
+  expect(Object.fromEntries(headers)).toMatchObject({
+    "www-authenticate": 'DPoP error="invalid_token"',
+    "dpop-nonce": expect.any(String),
+  });
+});
+
+test("a revision shows a key provider's settings only to an administrator", async () => {
+  const { url, platform, token } = await guarded();
+  const spec = { name: "vault", type: "vault-transit", address: "https://vault.example.com", roleId: "the-role" };
+  const { snapshot } = await platform.edit({ actor: "test" }, (draft) => draft.create(contentOf("KeyProvider", spec)));
+  const seenBy = async (as) =>
+    textAt(`${url}/ui/revisions?number=${snapshot.revision}`, {
+      headers: { authorization: `Bearer ${await token(as)}` },
+    });
+  expect(await seenBy("opentdf")).toContain("the-role");
+  expect(await seenBy("planner")).toContain("KeyProvider");
+  expect(await seenBy("planner")).not.toMatch(/the-role|vault\.example/);
 });
 
 test("a large policy is shown in small parts, and all of it can be reached", async () => {

@@ -8,9 +8,14 @@ import { embed } from "../support/server.ts";
 export const HOSTILE = `"'></textarea></pre><img src=x class=hostile><script>alert(1)</script>`;
 
 /** A server that is not in development mode, with hostile text wherever users choose it, and its issuer. */
-export async function guarded() {
+export async function guarded(options = {}) {
   const issuer = await embed(workspace());
-  const server = await embed(workspace(), { dev: false, issuer: `${issuer.url}/dev-issuer`, audience: issuer.url });
+  const server = await embed(workspace(), {
+    dev: false,
+    issuer: `${issuer.url}/dev-issuer`,
+    audience: issuer.url,
+    ...options,
+  });
   const { platform } = server;
   await apply(platform, [...policy(), mapping("hostile", "team/red", HOSTILE)], { owner: HOSTILE });
   await platform.edit({ actor: HOSTILE, source: HOSTILE }, (draft) =>

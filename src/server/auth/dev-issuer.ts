@@ -90,18 +90,21 @@ function refusal(error: GrantError): Reply {
   return jsonReply(error, error.error === "invalid_client" ? 401 : 400);
 }
 
-/** Checking Host stops a web page whose own name resolves to this machine from collecting tokens. */
 function loopbackRoute(method: Route["method"], path: string, handle: Route["handle"]): Route {
   return {
     method,
     path: BASE + path,
     access: "public",
     handle(request) {
-      if (isLoopback(URL.parse(`http://${request.host}`)?.hostname ?? "")) return handle(request);
+      if (isAddressedToLoopback(request)) return handle(request);
       throw new ConnectError("the dev issuer answers only to a loopback host name", Code.PermissionDenied);
     },
   };
 }
+
+/** What `--dev` opens to all checks Host, against a web page whose own name resolves to this machine. */
+export const isAddressedToLoopback = ({ host }: RouteRequest): boolean =>
+  isLoopback(URL.parse(`http://${host}`)?.hostname ?? "");
 
 /** Whether a host name or address, without a port, can only mean this machine. */
 export function isLoopback(host: string): boolean {

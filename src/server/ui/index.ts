@@ -2,16 +2,19 @@ import { Code, ConnectError } from "@connectrpc/connect";
 import { codeToHttpStatus } from "@connectrpc/connect/protocol-connect";
 import { actorOf } from "../audit/actors.ts";
 import type { Caller } from "../auth/caller.ts";
+import { isAddressedToLoopback } from "../auth/dev-issuer.ts";
 import { type Access, rolesAllow } from "../auth/roles.ts";
 import type { Feature } from "../feature.ts";
 import type { Reply, Route, RouteRequest } from "../http/routes.ts";
 import { mapError } from "../map-error.ts";
+import type { ServerOptions } from "../options.ts";
 import type { ServiceContext } from "../services/context.ts";
 import { ICON, STYLE } from "./assets.ts";
 import { type Frame, pageReply } from "./layout.ts";
 import { pages } from "./pages/index.ts";
 import { badge, problem } from "./parts.ts";
-import { assertOwnForm, cookiesFor, pastedToken, signInForm, signOutForm, tokenInCookies } from "./session.ts";
+import { assertOwnForm, cookiesFor, pastedToken, tokenInCookies } from "./session.ts";
+import { dpopNotice, signInForm, signOutForm } from "./sign-in.ts";
 import { linksUnder, type Page } from "./view.ts";
 
 const formOf = async ({ body }: RouteRequest): Promise<URLSearchParams> => new URLSearchParams(String(await body()));
@@ -22,34 +25,45 @@ function asset(name: string, type: string, body: string): Route {
 }
 
 /** The routes are public to the listener, and admit callers themselves: a browser has a cookie, and needs a form. */
-export function statusPage(context: ServiceContext, { dev = false }: { readonly dev?: boolean }): Feature {
-  const { platform, authenticator, publicUrl } = context;
+export function statusPage(
+  context: ServiceContext,
+  { dev = false, dpop }: Pick<ServerOptions, "dev" | "dpop">,
+): Feature {
+  const { platform, authenticator, publicUrl, logger } = context;
+  if (dpop?.enforce && !dev) logger.info("--enforce-dpop closes /ui to browsers; use tdfops status --target instead");
   const root = new URL(`${publicUrl}/ui`);
   const link = linksUnder(root.pathname);
 
   const admit = (request: RouteRequest, authorization: string, access: Access): Promise<Caller> =>
     authenticator.admit({ ...request, authorization, proof: request.headers.dpop?.toString() }, access);
 
-  const signInReply = (refusal?: string): Reply => {
-    const reply = pageReply({ link, title: "Sign in", pages: [] }, signInForm(link, refusal), 401);
-    return { ...reply, headers: { ...reply.headers, "www-authenticate": "Bearer" } };
+  const signInReply = (refusal?: ConnectError): Reply => {
+    const form = dpop?.enforce ? dpopNotice(publicUrl) : signInForm(link);
+    const reply = pageReply({ link, title: "Sign in", pages: [] }, [refusal && problem(refusal.rawMessage), form], 401);
+    const challenge = refusal?.metadata.get("www-authenticate") ?? (dpop?.enforce ? "DPoP" : "Bearer");
+    const nonce = authenticator.nonce();
+    return {
+      ...reply,
+      headers: { ...reply.headers, "www-authenticate": challenge, ...(nonce && { "dpop-nonce": nonce }) },
+    };
   };
 
   function failureReply(error: unknown, frame: Frame): Reply {
     const known = error instanceof ConnectError ? error : mapError(error);
     if (!known) throw error;
-    if (known.code === Code.Unauthenticated) return signInReply(known.rawMessage);
+    if (known.code === Code.Unauthenticated) return signInReply(known);
     return pageReply(frame, problem(known.rawMessage), codeToHttpStatus(known.code));
   }
 
   async function show(page: Page, request: RouteRequest): Promise<Reply> {
     const token = tokenInCookies(request);
     const authorization = request.headers.authorization ?? (token && `Bearer ${token}`);
-    if (!dev && !authorization) return signInReply();
+    const isOpen = dev && isAddressedToLoopback(request);
+    if (!isOpen && !authorization) return signInReply();
     let frame: Frame = { link, title: page.title, pages: [], account: token && signOutForm(link, "") };
     try {
-      const caller = dev ? undefined : await admit(request, authorization, page.access);
-      const may = (access: Access): boolean => dev || (caller !== undefined && rolesAllow(caller.roles, access));
+      const caller = isOpen ? undefined : await admit(request, authorization, page.access);
+      const may = (access: Access): boolean => (caller ? rolesAllow(caller.roles, access) : isOpen);
       const name = caller && actorOf(caller);
       const account = name === undefined ? badge("--dev", "warn") : token ? signOutForm(link, name) : name;
       frame = { ...frame, pages: pages.filter(({ access }) => may(access)), account };
@@ -71,7 +85,7 @@ export function statusPage(context: ServiceContext, { dev = false }: { readonly 
       try {
         return { status: 303, headers: { location: link(""), "set-cookie": cookiesFor(await choose(request), root) } };
       } catch (error) {
-        if (error instanceof ConnectError) return signInReply(error.rawMessage);
+        if (error instanceof ConnectError) return signInReply(error);
         throw error;
       }
     },

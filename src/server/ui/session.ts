@@ -1,12 +1,9 @@
 import { Code, ConnectError } from "@connectrpc/connect";
 import type { RouteRequest } from "../http/routes.ts";
-import { type Content, html } from "./html.ts";
-import { card, problem } from "./parts.ts";
-import type { Link } from "./view.ts";
 
 // There is no session on the server. The browser keeps the token itself, which is checked at each request like any other.
 
-/** A browser keeps about 4 KiB in a cookie, and Node reads 16 KiB of headers. */
+/** A browser keeps about 4 KiB in a cookie, and many proxies pass no more than 16 KiB of headers. */
 const COOKIES = ["tdfops-token-1", "tdfops-token-2", "tdfops-token-3"];
 const COOKIE_CHARACTERS = 3800;
 const TOKEN_MAX = COOKIES.length * COOKIE_CHARACTERS;
@@ -38,16 +35,3 @@ export function assertOwnForm({ headers, host }: RouteRequest, root: URL): void 
   const isOwn = site ? site === "same-origin" : !origin || origin === root.origin || URL.parse(origin)?.host === host;
   if (!isOwn) throw new ConnectError("this form was sent from another site", Code.PermissionDenied);
 }
-
-export const signInForm = (link: Link, refusal: string | undefined): Content => [
-  refusal !== undefined && problem(refusal),
-  card(
-    "Paste an access token",
-    html`<form class="fields" method="post" action="${link("sign-in")}">
-<label>Token <span class="muted">One that this server's API accepts, with the admin, standard or planner role. It stays in a cookie of this browser.</span>
-<input type="password" name="token" autocomplete="off" required></label><button>Sign in</button></form>`,
-  ),
-];
-
-export const signOutForm = (link: Link, name: string): Content =>
-  html`<form method="post" action="${link("sign-out")}">${name}<button>Sign out</button></form>`;

@@ -28,11 +28,14 @@ export async function revisionTable({ db, link }: View, newest: number, limit: n
   return table(["Revision", "Time", "Author", "From", "Changes"], rows, "Nothing has been applied yet.");
 }
 
-function diffOf(change: Change): Html {
+function diffOf(change: Change, { may }: View): Html {
   const { action, kind, name } = change;
-  const fields = fieldChangesOf(change).map(
-    ({ mark, field, text }) => html`<pre class="${tones[mark]}">${mark} ${field}: ${text}</pre>`,
-  );
+  const isHidden = kind === "KeyProvider" && !may("admin");
+  const fields = isHidden
+    ? html`<p class="muted">Only administrators see a key provider's settings.</p>`
+    : fieldChangesOf(change).map(
+        ({ mark, field, text }) => html`<pre class="${tones[mark]}">${mark} ${field}: ${text}</pre>`,
+      );
   const notes = notesOn(change).map((note) => html`<p class="muted">${note}</p>`);
   return html`<div class="change"><h3>${badge(action, tones[marks[action]])} ${kind} ${code(name)}</h3>${fields}${notes}</div>`;
 }
@@ -50,7 +53,7 @@ async function oneRevision(view: View, number: number): Promise<Content> {
     ["Skipped PLAN policies", author.skippedPlanPolicies?.map((name) => badge(name, "bad"))],
     ["Effect on access", code(`tdfops history ${number}`)],
   ]);
-  const diffs = shown.map((write) => diffOf(changeOf(write)));
+  const diffs = shown.map((write) => diffOf(changeOf(write), view));
   return [card(`Revision ${number}`, origin), card(plural(writes.length, "change"), diffs), pager];
 }
 
