@@ -9,7 +9,10 @@ export function setting(flags: string, description: string): Option {
 
 /** May be repeated; in the environment, separated by commas. */
 export const listSetting = (flags: string, description: string): Option =>
-  setting(flags, description).argParser((value: string, earlier: string[] | undefined) => [...(earlier ?? []), value]);
+  setting(flags, description).argParser((value: string, earlier: string[] | undefined) => [
+    ...(earlier ?? []),
+    parseLocation(value),
+  ]);
 
 export function parseCount(text: string): number {
   if (!/^[1-9]\d{0,14}$/.test(text)) throw new InvalidArgumentError("It must be a whole number above 0.");
@@ -32,6 +35,17 @@ export function parseUrl(text: string): string {
   return text;
 }
 
+/** An empty one is a shell variable that was not set, and would stand for the current directory or for nothing. */
+export function parseLocation(text: string): string {
+  if (text.trim() === "") throw new InvalidArgumentError("It must not be empty.");
+  return text;
+}
+
+export function parseDigest(text: string): string {
+  if (/^[\da-f]{24}$/i.test(text.trim())) return text.trim().toLowerCase();
+  throw new InvalidArgumentError("It must be a plan's whole digest: 24 hex digits.");
+}
+
 export function parseSwitch(text: string): boolean {
   if (/^(?:true|yes|on|1)$/i.test(text)) return true;
   if (/^(?:false|no|off|0|)$/i.test(text)) return false;
@@ -43,7 +57,13 @@ function parseOwner(text: string): string {
   throw new InvalidArgumentError(`It ${OWNER_RULE}`);
 }
 
-export const storeOption = (): Option => setting("--store <file>", "the SQLite file").default(".tdfops/store.db");
+export const storeOption = (): Option =>
+  setting("--store <location>", "a SQLite file, or a postgres:// URL")
+    .argParser(parseLocation)
+    .default(".tdfops/store.db");
+
+export const formatOption = (): Option =>
+  new Option("--format <format>", "how to write it").choices(["text", "json"]).default("text");
 
 export const ownerOption = (): Option =>
   setting("--owner <name>", "whose objects these are; each source has its own")

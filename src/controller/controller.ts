@@ -1,16 +1,17 @@
 import type { Logger } from "pino";
 import type { Platform } from "../core/platform.ts";
 import { sameJson } from "../model/canonical.ts";
-import { summarize } from "../model/diagnostic.ts";
 import type { PlanOptions } from "../plan/plan.ts";
 import type { Source } from "../sources/source.ts";
 import type { Holder } from "../store/leases.ts";
+import { lastAuthorFor } from "../store/revisions.ts";
 import { Alarm } from "./alarm.ts";
 import { reconcileCluster } from "./cluster/pass.ts";
 import { Lease } from "./lease.ts";
-import { type Pass, reconcile } from "./pass.ts";
+import { logTrouble, warningLog } from "./log.ts";
+import { reconcile } from "./pass.ts";
 import { Schedule } from "./schedule.ts";
-import { mustRetry, nextStatus, type Outcome, type SyncStatus } from "./status.ts";
+import { changesIn, mustRetry, nextStatus, type Outcome, type SyncStatus } from "./status.ts";
 
 export interface ControllerOptions extends PlanOptions {
   readonly source: Source;
@@ -19,7 +20,6 @@ export interface ControllerOptions extends PlanOptions {
 
 /** How often the lease, approvals and the store's revision are looked at. */
 const TICK_MS = 250;
-const LOGGED_MAX = 20;
 
 /** Keeps one owner's objects equal to a source: a pass runs whenever the source or the store moves. */
 export class Controller {
@@ -28,6 +28,7 @@ export class Controller {
   readonly #platform: Platform;
   readonly #options: ControllerOptions;
   readonly #logger: Logger;
+  readonly #logWarnings: ReturnType<typeof warningLog>;
   readonly #lease: Lease;
   readonly #alarm = new Alarm();
   readonly #schedule = new Schedule();
@@ -35,8 +36,6 @@ export class Controller {
   readonly #running: Promise<unknown>;
   #status: SyncStatus | undefined;
   #published: SyncStatus | undefined;
-  /** The version whose warnings are in the log. */
-  #warnedOf: string | undefined;
   #isStandingBy = false;
   /** Until then, the status is the one that an earlier controller left, and nothing of it is in this log. */
   #hasConcluded = false;
@@ -45,6 +44,7 @@ export class Controller {
     this.#platform = platform;
     this.#options = options;
     this.#logger = logger.child({ owner: options.owner });
+    this.#logWarnings = warningLog(this.#logger);
     this.#lease = new Lease(platform.store, options.owner);
     this.firstPass = this.#step();
     const wake = (): void => {
@@ -110,7 +110,7 @@ export class Controller {
     const { revision } = await this.#platform.policy.refresh();
     if (!this.#schedule.takeTurn({ revision, approved })) return;
     const { source } = this.#options;
-    const version = await source.read();
+    const version = await source.read(() => this.#appliedVersion());
     if (this.#schedule.isSettled(version.id, { revision, approved })) return;
 
     const start = Date.now();
@@ -121,16 +121,17 @@ export class Controller {
     const { outcome } = pass;
     if (mustRetry(outcome)) this.#schedule.failed(true);
     else this.#schedule.concluded(version.id, { revision: pass.revision, approved }, Date.now() - start);
-    if (this.#warnedOf !== version.id) this.#logWarnings(pass);
-    if (outcome.result !== "failed") this.#warnedOf = version.id;
-    if ("changes" in outcome && outcome.changes.length > 0) {
-      this.#logger.info({ version: version.id, revision: pass.revision, changes: outcome.changes.length }, "applied");
-    }
+    this.#logWarnings(pass);
+    const changes = changesIn(outcome).length;
+    if (changes > 0) this.#logger.info({ version: version.id, revision: pass.revision, changes }, "applied");
     this.#conclude(outcome);
   }
 
-  #logWarnings({ warnings }: Pass): void {
-    for (const warning of warnings.slice(0, LOGGED_MAX)) this.#logger.warn({ code: warning.code }, summarize(warning));
+  /** From the store, so that it outlives a restart and is the same for every replica. */
+  async #appliedVersion(): Promise<string | undefined> {
+    const { owner, source } = this.#options;
+    const author = await lastAuthorFor(this.#platform.store.db, owner);
+    return author?.source === source.description ? author.version : undefined;
   }
 
   #conclude(outcome: Outcome): void {
@@ -140,10 +141,7 @@ export class Controller {
     if (sameJson(status, this.#status) && this.#hasConcluded) return;
     this.#hasConcluded = true;
     this.#status = status;
-    const { state, message, problems, planDigest } = status;
-    if (state === "ready") return;
-    const advice = planDigest ? `; to allow it, run: tdfops approve ${planDigest}` : "";
-    this.#logger.error({ state, problems, planDigest }, `${message}${advice}`);
+    logTrouble(this.#logger, status, "run: tdfops approve");
   }
 
   /** Cut off from the store, this may no longer be the leader, and two that wrote statuses would never agree. */

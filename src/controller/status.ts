@@ -84,8 +84,10 @@ function fieldsOf(
 }
 
 /** Whether trying again may help, though neither the source nor the store has moved. */
-export const isPassing = (error: unknown): boolean =>
+const isPassing = (error: unknown): boolean =>
   !(error instanceof TdfopsError) || hasCode(error, "unavailable") || hasCode(error, "aborted");
+
+export const changesIn = (outcome: Outcome): readonly Change[] => ("changes" in outcome ? outcome.changes : []);
 
 export const mustRetry = (outcome: Outcome): boolean =>
   outcome.result === "failed" ? isPassing(outcome.error) : outcome.result === "partial" && outcome.isPassing;

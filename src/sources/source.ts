@@ -30,11 +30,14 @@ export interface Cluster {
   reportFailure(message: string): void;
 }
 
+/** Asks for the version of this source that last changed the policy. */
+export type AppliedVersion = () => Promise<string | undefined>;
+
 export interface Source {
   /** For statuses and revisions. It holds no credential. */
   readonly description: string;
   /** Throws rather than answer with part of the source, since what is missing would be pruned. */
-  read(): Promise<SourceVersion>;
+  read(appliedVersion: AppliedVersion): Promise<SourceVersion>;
   /** Calls `wake` whenever the source may have changed, until the signal fires. */
   watch(wake: () => void, signal: AbortSignal): Promise<void>;
   /** Called when the lease changes hands: another controller may have acted on newer news than this source has. */

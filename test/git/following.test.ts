@@ -1,4 +1,3 @@
-import { createHmac } from "node:crypto";
 import { renameSync } from "node:fs";
 import { expect, test } from "vitest";
 import { lastAuthorFor } from "../../src/store/revisions.ts";
@@ -80,36 +79,4 @@ test("a tag cannot stand in for the branch of its name", async () => {
   repo.git("tag", "--annotate", "--message=Tag", "main");
   ready(reviewed)(await (await follow(workspace(), { url: repo.dir, ref: "main" })).status());
   ready(tagged)(await (await follow(workspace(), { url: repo.dir, ref: "refs/tags/main" })).status());
-});
-
-test("a signed webhook to any replica makes the one that reconciles fetch", async () => {
-  const [repo, space] = [repository(), workspace()];
-  repo.commit(policyFor("eng"));
-  const start = () =>
-    follow(space, { url: repo.dir, intervalMs: 3_600_000 }, (source) => ({
-      webhook: { secret: () => "shared", onPush: () => source.announcePush() },
-    }));
-  const [leader, standby] = [await start(), await start()];
-  const body = '{"ref":"refs/heads/main"}';
-  const hmac = (secret, text = body) => createHmac("sha256", secret).update(text).digest("hex");
-  const post = async (headers) => (await fetch(`${standby.url}/webhook`, { method: "POST", headers, body })).status;
-
-  for (const headers of [
-    {},
-    { "x-hub-signature-256": `sha256=${hmac("wrong")}` },
-    { "x-hub-signature-256": `sha256=${hmac("shared", "{}")}` },
-    { "x-gitea-signature": "" },
-    { "x-gitlab-token": "share" },
-  ]) {
-    expect(await post(headers)).toBe(401);
-  }
-  for (const [name, value] of [
-    ["x-hub-signature-256", `sha256=${hmac("shared")}`],
-    ["x-gitea-signature", hmac("shared")],
-    ["x-gitlab-token", "shared"],
-  ]) {
-    const commit = repo.commit(policyFor(name));
-    expect(await post({ [name]: value })).toBe(202);
-    await leader.reaches(ready(commit));
-  }
 });

@@ -1,6 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { readStatusReport } from "../../src/controller/report.ts";
 import { GitSource } from "../../src/sources/git/git-source.ts";
+import { Pushes } from "../../src/sources/git/pushes.ts";
 import { workspace } from "../support/cli.ts";
 import { attribute, fqn, mapping, namespace, yaml } from "../support/manifests.ts";
 import { available } from "../support/requirements.ts";
@@ -46,10 +47,11 @@ export function repository() {
 }
 
 /** A server in this process that follows a repository. */
-export async function follow(space, options, serverOptions = () => ({})) {
-  const store = space.path(".tdfops/store.db");
-  const source = new GitSource({ store, owner: "default", path: "policy", intervalMs: 200, ...options });
-  const server = await embed(space, { controller: { source, owner: "default" }, ...serverOptions(source) });
+export async function follow(space, { secret = undefined, ...options }) {
+  const pushes = secret && new Pushes(space.path(".tdfops/store.db"), "default");
+  const source = new GitSource({ path: "policy", intervalMs: 200, pushes, ...options });
+  const webhook = secret && { secret: () => secret, onPush: () => pushes.record() };
+  const server = await embed(space, { controller: { source, owner: "default" }, webhook });
   const status = async () => (await readStatusReport(server.platform.store)).owners[0].controller;
   return { ...server, status, reaches: (check) => eventually(async () => check(await status())) };
 }

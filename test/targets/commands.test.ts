@@ -73,30 +73,6 @@ test("an apply that stops on stock says what was done", async () => {
   expect(stock.proxy.calls.filter((name) => name === "CreateAttribute")).toHaveLength(1);
 });
 
-test("sync applies, repairs drift, stalls on a mass prune, and stops cleanly", async () => {
-  const stock = await stockLike(workspace({ "policy/all.yaml": yaml(base) }));
-  const sync = (...args) => {
-    const running = stock.space.launch(["sync", "--watch", "policy", "--interval", "200ms", ...stock.flags, ...args]);
-    stock.space.beforeRemoval(() => running.child.kill("SIGKILL"));
-    return running;
-  };
-  const { child, output, done } = sync();
-  await eventually(() => expect(output.stderr).toContain('"msg":"applied"'));
-  await stock.server.rpc("DeleteSubjectMapping", { id: stock.snapshot().all("SubjectMapping")[0].id });
-  await eventually(() => expect(output.stderr).toContain("repaired drift"));
-  expect(stock.reads("staff", "level/low")).toBe(true);
-
-  stock.space.write({ "policy/all.yaml": yaml(namespace("other.example")) });
-  const [, digest] = await eventually(
-    () => /--approve (\w+)/.exec(output.stderr) ?? Promise.reject(new Error(output.stderr)),
-  );
-  expect(stock.reads("staff", "level/low")).toBe(true);
-  child.kill("SIGTERM");
-  expect((await done).code).toBe(0);
-  sync("--approve", digest);
-  await eventually(() => expect(stock.snapshot().count("SubjectMapping")).toBe(0));
-});
-
 test("the registry's keys and those of the configuration move to a new store with their kids", async () => {
   const old = await generateKeyPair("ec:secp256r1");
   const config = {

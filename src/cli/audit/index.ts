@@ -2,7 +2,7 @@ import { Command, Option } from "commander";
 import { eventTypes } from "../../audit/event.ts";
 import type { QueryText } from "../../audit/query.ts";
 import { chosenTarget } from "../remote/flags.ts";
-import { parseUrl, setting, storeOption } from "../settings.ts";
+import { formatOption, parseUrl, setting, storeOption } from "../settings.ts";
 
 export interface ExportFlags extends QueryText {
   readonly store: string;
@@ -51,7 +51,7 @@ const verifyCommand = (): Command =>
     .description("check that no event was altered or removed; needs the root key")
     .addOption(storeOption())
     .option("--head <sequence:link>", "a head that an earlier run printed, to find a tail that was cut off")
-    .addOption(new Option("--format <format>", "how to write it").choices(["text", "json"]).default("text"))
+    .addOption(formatOption())
     .addHelpText("after", '\nExample:\n  tdfops audit verify --head "$(jq -r .head yesterday.json)" --format json')
     .action(async (flags: VerifyFlags) => (await import("./verify.ts")).runVerify(flags));
 

@@ -1,5 +1,6 @@
-import { Command, Option } from "commander";
+import { Command } from "commander";
 import { type TargetFlags, withTargetFlags } from "../remote/flags.ts";
+import { formatOption, parseDigest } from "../settings.ts";
 
 export interface StatusFlags extends TargetFlags {
   readonly format: "text" | "json";
@@ -8,13 +9,13 @@ export interface StatusFlags extends TargetFlags {
 export const statusCommand = (): Command =>
   withTargetFlags(new Command("status"))
     .description("show whether the store matches its sources")
-    .addOption(new Option("--format <format>", "how to write it").choices(["text", "json"]).default("text"))
+    .addOption(formatOption())
     .addHelpText("after", "\nExample:\n  tdfops status --format json")
     .action(async (flags: StatusFlags) => (await import("./run-status.ts")).runStatus(flags));
 
 export const approveCommand = (): Command =>
   withTargetFlags(new Command("approve"))
     .description("let a controller apply the one plan that it has stalled on")
-    .argument("<digest>", "the plan's digest, from `tdfops status`")
+    .argument("<digest>", "the plan's digest, from `tdfops status`", parseDigest)
     .addHelpText("after", "\nExample:\n  tdfops approve 3f9a1c0de4b7a25c8d61e0f2")
     .action(async (digest: string, flags: TargetFlags) => (await import("./run-status.ts")).runApprove(digest, flags));

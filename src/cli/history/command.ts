@@ -1,6 +1,6 @@
 import { Command, InvalidArgumentError, Option } from "commander";
 import { parseMoment, TIME_RULE } from "../../model/time.ts";
-import { parseCount, storeOption } from "../settings.ts";
+import { formatOption, parseCount, storeOption } from "../settings.ts";
 
 export interface HistoryFlags {
   readonly store: string;
@@ -16,7 +16,7 @@ export const historyCommand = (): Command =>
     .addOption(storeOption())
     .option("--limit <n>", "how many revisions to list", parseCount, 20)
     .option("--before <revision>", "list only older revisions", parseCount)
-    .addOption(new Option("--format <format>", "how to write it").choices(["text", "json"]).default("text"))
+    .addOption(formatOption())
     .addHelpText("after", "\nExamples:\n  tdfops history\n  tdfops history 12")
     .action(async (number: number | undefined, flags: HistoryFlags) => {
       const { listRevisions, showRevision } = await import("./run.ts");

@@ -1,7 +1,9 @@
-import { syncRemote } from "../../controller/remote.ts";
+import { RemoteController } from "../../controller/remote/controller.ts";
 import { TdfopsError } from "../../model/errors.ts";
 import { connectToTarget, type RemoteTarget } from "../../targets/connect.ts";
+import { configureAll, notOneSource } from "../serve/flag-group.ts";
 import { createLogger } from "../serve/logger.ts";
+import { stopSignal } from "../serve/stop-signal.ts";
 import { kindLabel, stockOptionsOf } from "./connect.ts";
 import { type SyncFlags, sourceGroups } from "./sync.ts";
 
@@ -9,21 +11,17 @@ export async function runSync(flags: SyncFlags): Promise<void> {
   const { remote, git, interval: intervalMs, approve: approved } = flags;
   if (!remote) throw new TdfopsError("invalid_argument", "sync needs --target URL");
   const logger = createLogger(flags.logLevel, flags.logFormat);
-  const sourceSettings = { ...flags, interval: git === undefined ? undefined : intervalMs };
-  // Commander has checked each flag against the option that its group declared.
-  const parts = await Promise.all(sourceGroups.map((group) => group.configure(sourceSettings as never, logger)));
-  const [controller, another] = parts.flatMap((part) => part.controller ?? []);
-  if (!controller || another) {
-    throw new TdfopsError("invalid_argument", "choose one source: --watch, --git or --kubernetes");
-  }
+  // The git flags refuse an interval without a repository.
+  const sourceFlags = { ...flags, interval: git === undefined ? undefined : intervalMs };
+  const { controller } = await configureAll(sourceGroups, sourceFlags, logger);
+  if (!controller) throw notOneSource();
   const options = stockOptionsOf(flags);
   const connect = async (): Promise<RemoteTarget> => {
     const target = await connectToTarget(remote, options);
     logger.info({ url: target.url }, `the target is ${kindLabel(target)}`);
     return target;
   };
-  // A pass in progress runs to its end. The same signal again ends the process.
   const stopping = new AbortController();
-  for (const signal of ["SIGTERM", "SIGINT"]) process.once(signal, () => stopping.abort());
-  await syncRemote({ ...controller, connect, intervalMs, approved }, logger, stopping.signal);
+  void stopSignal().then(() => stopping.abort());
+  await new RemoteController({ ...controller, connect, intervalMs, approved }, logger).run(stopping.signal);
 }

@@ -5,7 +5,7 @@ import type { FlagGroup } from "../serve/flag-group.ts";
 import { gitFlags } from "../serve/groups/git.ts";
 import { kubernetesFlags } from "../serve/groups/kubernetes.ts";
 import { sourceFlags } from "../serve/groups/source.ts";
-import { parseDuration, setting } from "../settings.ts";
+import { parseDigest, parseDuration, setting } from "../settings.ts";
 import { type StockFlags, stockOptions, type TargetFlags, withRemoteFlags } from "./flags.ts";
 
 export interface SyncFlags extends LogFlags, StockFlags, Pick<TargetFlags, "remote"> {
@@ -26,7 +26,11 @@ export function syncCommand(): Command {
         .argParser(parseDuration)
         .default(30_000, "30s"),
     )
-    .addOption(setting("--approve <digest>", "let the one plan that it stalled on prune as much as it does"));
+    .addOption(
+      setting("--approve <digest>", "let the one plan that it stalled on prune as much as it does").argParser(
+        parseDigest,
+      ),
+    );
   const secrets = keySettings().filter((option) => option.name() === "secrets-dir");
   for (const option of [...stockOptions(), ...secrets, ...logOptions()]) command.addOption(option);
   for (const { heading, options } of sourceGroups) {

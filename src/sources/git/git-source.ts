@@ -1,11 +1,11 @@
 import { posix } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import { TdfopsError } from "../../model/errors.ts";
-import type { Source, SourceVersion } from "../source.ts";
+import type { AppliedVersion, Source, SourceVersion } from "../source.ts";
 import { Clone } from "./clone.ts";
 import { CommitReader } from "./commit-reader.ts";
 import type { GitCredentials } from "./credentials.ts";
-import { Ledger } from "./ledger.ts";
+import type { Pushes } from "./pushes.ts";
 import { fullRefOf, parseRemote, type Remote } from "./remote.ts";
 
 export interface GitSourceOptions extends GitCredentials {
@@ -21,9 +21,8 @@ export interface GitSourceOptions extends GitCredentials {
   readonly allowedSigners?: string;
   /** The applied commit, or the start of its name, that the branch may leave behind. */
   readonly abandonCommit?: string;
-  /** The server's store and the controller's owner. */
-  readonly store: string;
-  readonly owner: string;
+  /** With a webhook, a push brings the next fetch forward. They are closed when the watch ends. */
+  readonly pushes?: Pushes;
 }
 
 const DEFAULT_INTERVAL_MS = 30_000;
@@ -37,7 +36,6 @@ export class GitSource implements Source {
   readonly #remote: Remote;
   readonly #ref: string;
   readonly #reader: CommitReader;
-  readonly #ledger: Ledger;
   readonly #stopping = new AbortController();
   #clone: Clone | undefined;
   /** The last commit that passed the checks. */
@@ -57,15 +55,14 @@ export class GitSource implements Source {
     this.#remote = parseRemote(options.url);
     this.#ref = fullRefOf(options.ref ?? "HEAD");
     this.#reader = new CommitReader(path);
-    this.#ledger = new Ledger(options.store, options.owner);
     this.description = `${this.#remote.url}#${this.#ref.replace(/^refs\/heads\//, "")}${path && `:${path}`}`;
   }
 
   /** A pass that only repairs drift does not trouble the remote. */
-  async read(): Promise<SourceVersion> {
+  async read(appliedVersion: AppliedVersion): Promise<SourceVersion> {
     if (this.#accepted && !this.#isFetchDue) return this.#accepted;
     this.#isFetchDue = false;
-    const fetching = this.#fetch();
+    const fetching = this.#fetch(appliedVersion);
     this.#reading = fetching.catch(() => this.forget());
     this.#accepted = await fetching;
     return this.#accepted;
@@ -75,17 +72,12 @@ export class GitSource implements Source {
     this.#accepted = undefined;
   }
 
-  /** Makes the replica that reconciles fetch now, whichever one that is. */
-  announcePush(): Promise<void> {
-    return this.#ledger.recordPush();
-  }
-
   async watch(wake: () => void, signal: AbortSignal): Promise<void> {
-    const { intervalMs = DEFAULT_INTERVAL_MS } = this.#options;
+    const { intervalMs = DEFAULT_INTERVAL_MS, pushes } = this.#options;
     signal.addEventListener("abort", () => this.#stopping.abort(), { once: true });
     let seen: { readonly push: string | undefined; readonly at: number } = { push: undefined, at: performance.now() };
     while (!signal.aborted) {
-      const push = await this.#ledger.lastPush().catch(() => seen.push);
+      const push = await pushes?.last().catch(() => seen.push);
       if (push !== seen.push || performance.now() - seen.at >= intervalMs) {
         seen = { push, at: performance.now() };
         this.#isFetchDue = true;
@@ -95,12 +87,12 @@ export class GitSource implements Source {
     }
     await this.#reading;
     this.#clone?.remove();
-    await this.#ledger.close();
+    await pushes?.close();
   }
 
-  async #fetch(): Promise<SourceVersion> {
+  async #fetch(appliedVersion: AppliedVersion): Promise<SourceVersion> {
     const { timeoutMs = DEFAULT_TIMEOUT_MS, allowedSigners } = this.#options;
-    if (this.#stopping.signal.aborted) throw new TdfopsError("unavailable", "the server is stopping");
+    if (this.#stopping.signal.aborted) throw new TdfopsError("unavailable", "the controller is stopping");
     if (!this.#clone?.isUsable) {
       this.#clone?.remove();
       this.#clone = new Clone(timeoutMs, this.#stopping.signal);
@@ -109,22 +101,17 @@ export class GitSource implements Source {
     const commit = await clone.fetch(this.#remote, this.#ref, this.#options);
     if (commit === this.#accepted?.id) return this.#accepted;
     if (allowedSigners !== undefined) await clone.assertSigned(commit, allowedSigners);
-    await this.#assertContinues(clone, commit);
+    await this.#assertContinues(clone, commit, await appliedVersion());
     return { id: commit, files: await this.#reader.read(clone.git, commit) };
   }
 
   /** Dropping the applied commit could quietly undo a revocation. Rewriting only what came after it is harmless. */
-  async #assertContinues(clone: Clone, commit: string): Promise<void> {
+  async #assertContinues(clone: Clone, commit: string, applied: string | undefined): Promise<void> {
     const { abandonCommit } = this.#options;
-    const applied = await this.#ledger.appliedCommit(this.description);
     if (applied === undefined || (abandonCommit && applied.startsWith(abandonCommit))) return;
     if (await clone.descendsFrom(commit, applied)) return;
-    throw new TdfopsError(
-      "failed_precondition",
-      `force push: commit ${commit} does not descend from the applied commit ${applied}`,
-      {
-        hint: `to accept the new history, push \`git merge -s ours ${applied}\`, or restart with --abandon-commit ${applied}`,
-      },
-    );
+    const message = `force push: commit ${commit} does not descend from the applied commit ${applied}`;
+    const hint = `to accept the new history, push \`git merge --no-ff -s ours ${applied}\`, or restart with --abandon-commit ${applied}`;
+    throw new TdfopsError("failed_precondition", message, { hint });
   }
 }

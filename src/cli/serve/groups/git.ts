@@ -1,11 +1,12 @@
 import { InvalidArgumentError, type Option } from "commander";
 import { TdfopsError } from "../../../model/errors.ts";
-import { parseDuration, setting } from "../../settings.ts";
+import { parseDuration, parseLocation, setting } from "../../settings.ts";
 import type { FlagGroup } from "../flag-group.ts";
 import { type ReconcileFlags, reconcileOptionsOf } from "./source.ts";
 
 interface GitFlags extends ReconcileFlags {
-  readonly store: string;
+  /** `sync` has none, and no webhook. */
+  readonly store?: string;
   readonly git?: string;
   readonly ref?: string;
   readonly path?: string;
@@ -30,7 +31,7 @@ function parseCommit(text: string): string {
 }
 
 const options = (): Option[] => [
-  setting("--git <url>", "reconcile from this repository"),
+  setting("--git <url>", "reconcile from this repository").argParser(parseLocation),
   setting("--ref <branch>", "a branch, refs/tags/NAME or a commit (default: the repository's default branch)"),
   setting("--path <dir>", "where in the repository the manifests are (default: all of it)"),
   setting("--interval <duration>", "how often to fetch (default: 30s)").argParser(parseDuration),
@@ -60,8 +61,13 @@ export const gitFlags: FlagGroup<GitFlags> = {
     const { readCredentialFile, secretFrom } = await import("../../../sources/git/credentials.ts");
     // A wrong file name is told now, and not only once a commit arrives.
     if (flags.verifyCommits !== undefined) readCredentialFile(flags.verifyCommits, "the allowed signers");
+    const secret = secretFrom(flags.webhookSecretFile, "TDFOPS_WEBHOOK_SECRET", "the webhook secret");
+    const { store, owner } = flags;
+    const pushes =
+      secret && store ? new (await import("../../../sources/git/pushes.ts")).Pushes(store, owner) : undefined;
     const source = new GitSource({
       ...flags,
+      pushes,
       url: flags.git,
       intervalMs: flags.interval,
       timeoutMs: flags.gitTimeout,
@@ -72,10 +78,9 @@ export const gitFlags: FlagGroup<GitFlags> = {
       knownHostsFile: flags.gitKnownHosts,
       allowedSigners: flags.verifyCommits,
     });
-    const secret = secretFrom(flags.webhookSecretFile, "TDFOPS_WEBHOOK_SECRET", "the webhook secret");
     return {
       controller: { source, ...reconcileOptionsOf(flags) },
-      webhook: secret && { secret, onPush: () => source.announcePush() },
+      webhook: secret && pushes && { secret, onPush: () => pushes.record() },
     };
   },
 };
