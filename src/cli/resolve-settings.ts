@@ -12,6 +12,11 @@ export function supportSettings(program: Command): void {
   const known = new Set(commands.flatMap(settingsOf).map((option) => option.name()));
   for (const command of commands) command.addOption(setting("--config <file>", "a YAML file of flag names and values"));
 
+  // An empty variable counts as unset, which is how CI systems pass one. It must go before Commander parses it.
+  program.hook("preSubcommand", () => {
+    for (const { envVar = "" } of commands.flatMap(settingsOf))
+      if (process.env[envVar] === "") delete process.env[envVar];
+  });
   program.hook("preAction", async (_, command) => {
     for (const option of settingsOf(command)) reparseVariable(command, option);
     const { config } = command.opts<{ config?: string }>();
@@ -76,8 +81,7 @@ function reparseVariable(command: Command, option: Option): void {
   const [name, variable = ""] = [option.attributeName(), option.envVar];
   if (command.getOptionValueSource(name) !== "env") return;
   const text = process.env[variable] ?? "";
-  if (text === "") command.setOptionValueWithSource(name, option.defaultValue, "default");
-  else if (option.isBoolean()) assign(command, option, [text], "env", variable);
+  if (option.isBoolean()) assign(command, option, [text], "env", variable);
   else if (Array.isArray(command.getOptionValue(name))) assign(command, option, text.split(/\s*,\s*/), "env", variable);
 }
 

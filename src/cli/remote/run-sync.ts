@@ -1,8 +1,8 @@
 import { RemoteController } from "../../controller/remote/controller.ts";
 import { TdfopsError } from "../../model/errors.ts";
 import { connectToTarget, type RemoteTarget } from "../../targets/connect.ts";
-import { configureAll, notOneSource } from "../serve/flag-group.ts";
 import { createLogger } from "../serve/logger.ts";
+import { notOneSource, serverOptionsOf } from "../serve/server-options.ts";
 import { stopSignal } from "../serve/stop-signal.ts";
 import { kindLabel, stockOptionsOf } from "./connect.ts";
 import { type SyncFlags, sourceGroups } from "./sync.ts";
@@ -13,7 +13,7 @@ export async function runSync(flags: SyncFlags): Promise<void> {
   const logger = createLogger(flags.logLevel, flags.logFormat);
   // The git flags refuse an interval without a repository.
   const sourceFlags = { ...flags, interval: git === undefined ? undefined : intervalMs };
-  const { controller } = await configureAll(sourceGroups, sourceFlags, logger);
+  const { controller } = await serverOptionsOf(sourceFlags, logger, sourceGroups);
   if (!controller) throw notOneSource();
   const options = stockOptionsOf(flags);
   const connect = async (): Promise<RemoteTarget> => {
