@@ -65,6 +65,5 @@ const NOTHING: readonly Leaf[] = [];
 
 export function select(claims: FlatClaims, selector: Selector): readonly Leaf[] {
   const leaves = claims.get(selector.shape) ?? NOTHING;
-  if (selector.indexes.every((index) => index === undefined)) return leaves;
-  return leaves.filter((leaf) => reaches(selector, leaf.indexes));
+  return selector.namesPosition ? leaves.filter((leaf) => reaches(selector, leaf.indexes)) : leaves;
 }

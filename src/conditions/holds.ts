@@ -1,4 +1,4 @@
-import type { Condition, Conditions } from "../model/conditions.ts";
+import type { Condition, ConditionGroup, Conditions } from "../model/conditions.ts";
 import { memoize } from "../model/memo.ts";
 import { type FlatClaims, type Leaf, select } from "./claims.ts";
 import { parseSelector } from "./selector.ts";
@@ -8,28 +8,32 @@ export type Test = (claims: FlatClaims) => boolean;
 /** Below this, scanning a list is as quick as a set, and much smaller. */
 const SHORT_LIST = 8;
 
+/** One closure and no more, since a policy holds one for each of its conditions. */
 export function conditionTest({ selector: text, operator, values }: Condition): Test {
   const selector = parseSelector(text);
-  if (operator === "IN_CONTAINS") {
-    const contains = ({ value }: Leaf): boolean => values.some((part) => String(value).includes(part));
-    return (claims) => select(claims, selector).some(contains);
+  if (operator === "IN_CONTAINS") return (claims) => containsAny(select(claims, selector), values);
+  const listed = values.length > SHORT_LIST ? new Set(values) : values;
+  return (claims) => equalsAny(select(claims, selector), listed) === (operator === "IN");
+}
+
+const containsAny = (leaves: readonly Leaf[], parts: readonly string[]): boolean =>
+  leaves.some(({ value }) => parts.some((part) => String(value).includes(part)));
+
+function equalsAny(leaves: readonly Leaf[], listed: Set<string> | readonly string[]): boolean {
+  for (const { value } of leaves) {
+    if (typeof value === "string" && (listed instanceof Set ? listed.has(value) : listed.includes(value))) return true;
   }
-  const set = values.length > SHORT_LIST ? new Set(values) : undefined;
-  const isListed = ({ value }: Leaf): boolean =>
-    typeof value === "string" && (set?.has(value) ?? values.includes(value));
-  const wanted = operator === "IN";
-  return (claims) => select(claims, selector).some(isListed) === wanted;
+  return false;
 }
 
 /** Compiled once for each stored list, so the work outlives commits that leave the list alone. */
-export const conditionsTest = memoize((groups: Conditions): Test => {
-  const tests = groups.map(({ booleanOperator, conditions }) =>
-    combine(booleanOperator === "AND" ? "every" : "some", conditions.map(conditionTest)),
-  );
-  return combine("every", tests);
-});
+export const conditionsTest = memoize((groups: Conditions): Test => combine("every", groups, groupTest));
 
-function combine(quantifier: "every" | "some", tests: readonly Test[]): Test {
-  const [only] = tests;
-  return only && tests.length === 1 ? only : (claims) => tests[quantifier]((test) => test(claims));
+const groupTest = ({ booleanOperator, conditions }: ConditionGroup): Test =>
+  combine(booleanOperator === "AND" ? "every" : "some", conditions, conditionTest);
+
+function combine<T>(quantifier: "every" | "some", parts: readonly T[], testOf: (part: T) => Test): Test {
+  if (parts.length === 1) return testOf(parts[0] as T);
+  const tests = parts.map(testOf);
+  return (claims) => tests[quantifier]((test) => test(claims));
 }

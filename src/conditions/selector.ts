@@ -4,6 +4,8 @@ export interface Selector {
   readonly shape: string;
   /** For each pair of brackets, the index, or undefined for any element. */
   readonly indexes: readonly (number | undefined)[];
+  /** Whether any of them is an index. */
+  readonly namesPosition: boolean;
 }
 
 const BRACKETS = /\[(0|[1-9]\d*)?\]/g;
@@ -13,14 +15,16 @@ const NO_LIST: Selector["indexes"] = [];
 const ONE_LIST: Selector["indexes"] = [undefined];
 
 export function parseSelector(text: string): Selector {
-  if (!text.includes("[")) return { shape: text, indexes: NO_LIST };
-  if (text.endsWith("[]") && text.indexOf("[") === text.length - 2) return { shape: text, indexes: ONE_LIST };
+  if (!text.includes("[")) return { shape: text, indexes: NO_LIST, namesPosition: false };
+  if (text.endsWith("[]") && text.indexOf("[") === text.length - 2) {
+    return { shape: text, indexes: ONE_LIST, namesPosition: false };
+  }
   const indexes: (number | undefined)[] = [];
   const shape = text.replace(BRACKETS, (_, index: string | undefined) => {
     indexes.push(index === undefined ? undefined : Number(index));
     return "[]";
   });
-  return { shape, indexes };
+  return { shape, indexes, namesPosition: shape !== text };
 }
 
 /** Whether a selector takes the value of its shape that lies at these list positions. */

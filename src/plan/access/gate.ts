@@ -1,8 +1,10 @@
 import { targetsOf, triggeredObligations } from "../../decide/decide.ts";
-import { grantsFor, type Need, needsOf } from "../../decide/needs.ts";
+import { type Need, needsOf } from "../../decide/needs.ts";
 import { actionTest } from "../../decide/request.ts";
 import type { Grant, Target } from "../../decide/targets.ts";
-import { distinct } from "../../model/canonical.ts";
+import { append, distinct } from "../../model/canonical.ts";
+import { lastName } from "../../model/fqn.ts";
+import { memoize } from "../../model/memo.ts";
 import type { Snapshot } from "../../model/snapshot.ts";
 import type { Caller, Probe } from "./impact.ts";
 
@@ -19,11 +21,27 @@ export interface Gate {
 
 /** Undefined when the resource is closed to everyone, as an unknown or inactive one is. */
 export function gateOf(snapshot: Snapshot, { action, resource }: Probe): Gate | undefined {
-  const isAction = actionTest(action);
-  const targets = targetsOf(snapshot, resource, isAction);
+  const targets = targetsOf(snapshot, resource, actionTest(action));
   if (typeof targets === "string") return undefined;
-  const hurdles = needsOf(snapshot, targets).map((need) => ({ ...need, grants: grantsFor(need, isAction) }));
+  const hurdles = needsOf(snapshot, targets).map((need) => ({ ...need, grants: grantsThrough(need, action) }));
   return { targets, hurdles };
+}
+
+/** A value's grants by the name of each action. Every lower value of a hierarchy asks for them again. */
+export const grantsByAction = memoize(({ grants }: Target): ReadonlyMap<string, readonly Grant[]> => {
+  const byName = new Map<string, Grant[]>();
+  for (const grant of grants) {
+    const { actions } = grant.mapping.spec;
+    const names = actions.map(lastName);
+    for (const name of names.length > 1 ? distinct(names) : names) append(byName, name, grant);
+  }
+  return byName;
+});
+
+function grantsThrough({ through }: Need, action: string): Grant[] {
+  const found: Grant[] = [];
+  for (const target of through) for (const grant of grantsByAction(target).get(action) ?? []) found.push(grant);
+  return found;
 }
 
 /** The least able caller that these values let through. */

@@ -5,6 +5,7 @@ import { lastName, withoutScheme } from "../../model/fqn.ts";
 import type { Stored } from "../../model/objects.ts";
 import { valuesOf } from "../../model/queries.ts";
 import type { Snapshot } from "../../model/snapshot.ts";
+import { grantsByAction } from "./gate.ts";
 import type { Direction, Probe } from "./impact.ts";
 import { objectionTo, pairsOf, surveyPairs } from "./pairs.ts";
 import { isMereAlias } from "./scope.ts";
@@ -74,12 +75,10 @@ function valuesByAction(
 ): Map<string, string[]> {
   const actionsOn = (target: Target | undefined): string[] => {
     if (!target) return [];
-    const keys = new Set<string>();
-    for (const { mapping } of target.grants) for (const action of mapping.spec.actions) keys.add(action);
-    for (const { spec } of policy.referrers({ kind: "AttributeValue", key: target.fqn }, "RegisteredResourceValue")) {
-      for (const { action } of spec.bindings) keys.add(action);
-    }
-    return distinct([...keys].map(lastName));
+    const bound = policy
+      .referrers({ kind: "AttributeValue", key: target.fqn }, "RegisteredResourceValue")
+      .flatMap(({ spec }) => spec.bindings.map(({ action }) => lastName(action)));
+    return distinct([...grantsByAction(target).keys(), ...bound]);
   };
   const inherited = new Map<string, readonly string[]>();
   let above: readonly string[] = [];
