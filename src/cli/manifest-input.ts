@@ -1,6 +1,8 @@
 import type { Command } from "commander";
 import type { SourceVersion } from "../sources/source.ts";
 
+export const PATHS_HELP = "manifest files or directories, or - for standard input";
+
 /** Flags that say how to read the PATH arguments. */
 export interface InputFlags {
   readonly verify?: string;

@@ -1,6 +1,5 @@
 import { Command, Option } from "commander";
-import { PATHS_HELP } from "../commands/validate.ts";
-import { type InputFlags, withInputFlags } from "../manifest-input.ts";
+import { type InputFlags, PATHS_HELP, withInputFlags } from "../manifest-input.ts";
 
 export interface EvaluateFlags extends InputFlags {
   readonly spec: string;

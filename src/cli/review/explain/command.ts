@@ -1,8 +1,7 @@
 import { Command, InvalidArgumentError, Option } from "commander";
 import type { Moment } from "../../../store/history.ts";
-import { PATHS_HELP } from "../../commands/validate.ts";
 import { atOption } from "../../history/command.ts";
-import { type InputFlags, withInputFlags } from "../../manifest-input.ts";
+import { type InputFlags, PATHS_HELP, withInputFlags } from "../../manifest-input.ts";
 import { type TargetFlags, withTargetFlags } from "../../remote/flags.ts";
 
 export interface ExplainFlags extends InputFlags, TargetFlags {

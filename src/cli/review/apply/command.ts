@@ -1,7 +1,7 @@
 import { Command, Option } from "commander";
-import { type CommitFlags, withCommitFlags } from "../open-platform.ts";
-import { type PlanningFlags, withPlanningFlags } from "./plan.ts";
-import { PATHS_HELP } from "./validate.ts";
+import { PATHS_HELP } from "../../manifest-input.ts";
+import { type CommitFlags, withCommitFlags } from "../../open-platform.ts";
+import { type PlanningFlags, withPlanningFlags } from "../plan/command.ts";
 
 export interface ApplyFlags extends PlanningFlags, CommitFlags {
   readonly plan?: string;
@@ -26,7 +26,7 @@ export const applyCommand = (): Command =>
 async function apply(paths: string[], flags: ApplyFlags, command: Command): Promise<void> {
   if (paths.length > 0 === (flags.plan !== undefined))
     command.error("error: name either manifests to apply, or --plan FILE");
-  const { applyManifests, applySavedPlan } = await import("./run-apply.ts");
+  const { applyManifests, applySavedPlan } = await import("./run.ts");
   if (flags.plan === undefined) return applyManifests(paths, flags);
   return applySavedPlan(
     flags.plan,

@@ -1,17 +1,17 @@
-import { judgedReview, refusalText } from "../../core/plan-policies.ts";
-import { planBetweenVersions, planSource } from "../../core/plan-source.ts";
-import { TdfopsError } from "../../model/errors.ts";
-import { adoptionNeeded } from "../../plan/consent.ts";
-import type { Plan } from "../../plan/plan.ts";
-import { newAccessIn, type Review } from "../../plan/review.ts";
-import type { SourceVersion } from "../../sources/source.ts";
-import { EXIT_CHANGES, EXIT_GATE } from "../exit-codes.ts";
-import { readManifests } from "../manifest-input.ts";
-import { readPersonas } from "../review/data-file.ts";
-import { showFailure, showReview } from "../review/plan-output.ts";
-import { savePlan } from "../review/saved-plan.ts";
-import { note, withProgress } from "../terminal.ts";
-import type { PlanFlags } from "./plan.ts";
+import { judgedReview, refusalText } from "../../../core/plan-policies.ts";
+import { planBetweenVersions, planSource } from "../../../core/plan-source.ts";
+import { TdfopsError } from "../../../model/errors.ts";
+import { adoptionNeeded } from "../../../plan/consent.ts";
+import type { Plan } from "../../../plan/plan.ts";
+import { newAccessIn, type Review } from "../../../plan/review.ts";
+import type { SourceVersion } from "../../../sources/source.ts";
+import { EXIT_CHANGES, EXIT_GATE } from "../../exit-codes.ts";
+import { readManifests } from "../../manifest-input.ts";
+import { note, withProgress } from "../../terminal.ts";
+import { readPersonas } from "../data-file.ts";
+import { showFailure, showReview } from "../plan-output.ts";
+import { savePlan } from "../saved-plan.ts";
+import type { PlanFlags } from "./command.ts";
 
 export async function runPlan(paths: readonly string[], flags: PlanFlags): Promise<void> {
   const review = await reviewPaths(paths, flags).catch((error) => {
@@ -40,7 +40,7 @@ async function reviewPaths(paths: readonly string[], flags: PlanFlags): Promise<
     const plan = await planAgainstTarget(source, flags);
     return withProgress("Comparing access", () => judgedReview(plan, { personas }));
   }
-  const { readAtRef } = await import("../../sources/git/at-ref.ts");
+  const { readAtRef } = await import("../../../sources/git/at-ref.ts");
   return withProgress("Planning", async () => {
     const { plan, doubts } = planBetweenVersions(await readAtRef(paths, base), source.files, flags);
     return judgedReview(plan, { base, personas, doubts });
@@ -48,7 +48,7 @@ async function reviewPaths(paths: readonly string[], flags: PlanFlags): Promise<
 }
 
 async function planAgainstTarget(source: SourceVersion, flags: PlanFlags): Promise<Plan> {
-  const { createTarget, NO_STORE, readTarget, targetExists } = await import("../review/target.ts");
+  const { createTarget, NO_STORE, readTarget, targetExists } = await import("../target.ts");
   if (!targetExists(flags)) {
     note(`There is no store at ${flags.store} yet, so this plan starts from nothing.`);
     // A saved plan fits one store, which must exist to be told from other empty ones.

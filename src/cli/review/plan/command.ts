@@ -1,9 +1,8 @@
 import { Command, Option } from "commander";
-import type { PlanOptions } from "../../plan/plan.ts";
-import { type InputFlags, withInputFlags } from "../manifest-input.ts";
-import { type StockFlags, stockOptions, type TargetFlags, withTargetFlags } from "../remote/flags.ts";
-import { ownerOption } from "../settings.ts";
-import { PATHS_HELP } from "./validate.ts";
+import type { PlanOptions } from "../../../plan/plan.ts";
+import { type InputFlags, PATHS_HELP, withInputFlags } from "../../manifest-input.ts";
+import { type StockFlags, stockOptions, type TargetFlags, withTargetFlags } from "../../remote/flags.ts";
+import { ownerOption } from "../../settings.ts";
 
 export interface PlanningFlags extends PlanOptions, InputFlags, TargetFlags, StockFlags {}
 
@@ -51,4 +50,4 @@ export const planCommand = (): Command =>
       "after",
       "\nExamples:\n  tdfops plan policy/ --base origin/main --fail-on new-access\n  tdfops plan policy/ --store /var/lib/tdfops/store.db --out policy.plan",
     )
-    .action(async (paths: string[], flags: PlanFlags) => (await import("./run-plan.ts")).runPlan(paths, flags));
+    .action(async (paths: string[], flags: PlanFlags) => (await import("./run.ts")).runPlan(paths, flags));

@@ -1,17 +1,17 @@
-import { assertNoVetoes, judgedReview } from "../../core/plan-policies.ts";
-import { planSource } from "../../core/plan-source.ts";
-import { hasCode, TdfopsError } from "../../model/errors.ts";
-import { plural } from "../../model/text.ts";
-import { assertApplicable } from "../../plan/consent.ts";
-import { digestOf } from "../../plan/plan.ts";
-import { assertSafe, type Prepared, type Submission } from "../../targets/target.ts";
-import { UnfinishedError } from "../../targets/unfinished.ts";
-import { readManifests } from "../manifest-input.ts";
-import { showReview } from "../review/plan-output.ts";
-import { assertFresh, assertSameTarget, assertUnaltered, filesOf, loadPlan } from "../review/saved-plan.ts";
-import { targetExists, withWritableTarget } from "../review/target.ts";
-import { confirm, isInteractive, note, print, withProgress } from "../terminal.ts";
-import type { ApplyFlags } from "./apply.ts";
+import { assertNoVetoes, judgedReview } from "../../../core/plan-policies.ts";
+import { planSource } from "../../../core/plan-source.ts";
+import { hasCode, TdfopsError } from "../../../model/errors.ts";
+import { plural } from "../../../model/text.ts";
+import { assertApplicable } from "../../../plan/consent.ts";
+import { digestOf } from "../../../plan/plan.ts";
+import { assertSafe, type Prepared, type Submission } from "../../../targets/target.ts";
+import { UnfinishedError } from "../../../targets/unfinished.ts";
+import { readManifests } from "../../manifest-input.ts";
+import { confirm, isInteractive, note, print, withProgress } from "../../terminal.ts";
+import { showReview } from "../plan-output.ts";
+import { assertFresh, assertSameTarget, assertUnaltered, filesOf, loadPlan } from "../saved-plan.ts";
+import { targetExists, withWritableTarget } from "../target.ts";
+import type { ApplyFlags } from "./command.ts";
 
 const ATTEMPTS = 20;
 
