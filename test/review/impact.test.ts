@@ -5,6 +5,7 @@ import { attribute, fqn, inGroup, manifest, mapping } from "../support/manifests
 import { condition, decisionsOn, grant, impactBetween, policyOf } from "./support.ts";
 
 const team = (rule = "ANY_OF", values = ["a", "b"]) => attribute("team", rule, values);
+const open = (values) => attribute("team", "ANY_OF", values, { allowTraversal: true });
 const when = (...conditions) => [team(), grant("m", "team/a", ...conditions.map((it) => condition(...it.split(" "))))];
 const both = [mapping("ma", "team/a", "x"), mapping("mb", "team/b", "y")];
 const shared = (...groups) => [
@@ -51,6 +52,7 @@ test.each([
     "equivalent",
   ],
   ["a new value that nobody can read", [team(), both], [team("ANY_OF", ["a", "b", "c"]), both], "equivalent"],
+  ["the same, where files may carry it already", [open(["a", "b"]), both], [open(["a", "b", "c"]), both], "wider"],
   ["a new value inside a hierarchy", [team("HIERARCHY"), both], [team("HIERARCHY", ["a", "c", "b"]), both], "wider"],
   ["reordering a hierarchy", [team("HIERARCHY"), both], [team("HIERARCHY", ["b", "a"]), both], "mixed"],
   ["reordering another rule", [team(), both], [team("ANY_OF", ["b", "a"]), both], "equivalent"],

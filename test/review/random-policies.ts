@@ -41,7 +41,7 @@ function partMakers({ pick, chance, below }) {
   return {
     ...{ m1: mapping, m2: mapping, m3: mapping, m4: mapping, d1: dynamic, d2: dynamic, t1: trigger, t2: trigger },
     ...{ a: active, b: active, c: active, projectValue: active, main: () => chance(95), namespace: () => chance(98) },
-    ...{ namespaced: resource, bare: resource, shared: groups },
+    ...{ namespaced: resource, bare: resource, shared: groups, declaresC: () => chance(70) },
     rule: () => pick(["ANY_OF", "ALL_OF", "HIERARCHY"]),
     projectRule: () => pick(["ANY_OF", "ALL_OF"]),
     order: () => pick(["abc", "acb", "bac", "bca", "cab", "cba"]),
@@ -50,7 +50,7 @@ function partMakers({ pick, chance, below }) {
 
 function objectsOf(parts) {
   const attribute = (name, rule, active, order) =>
-    contentOf("Attribute", { namespace: NS, name, rule, active, order, allowTraversal: false });
+    contentOf("Attribute", { namespace: NS, name, rule, active, order, allowTraversal: true });
   const declared = (parent, name, active) =>
     contentOf("AttributeValue", { attribute: `${NS}/attr/${parent}`, value: name, active });
   const resource = (namespace, bindings) => {
@@ -65,7 +65,7 @@ function objectsOf(parts) {
     attribute("main", parts.rule, parts.main, [...parts.order]),
     attribute("side", "ALL_OF", true, []),
     attribute("project", parts.projectRule, true, []),
-    ...NAMES.map((name) => declared("main", name, parts[name])),
+    ...NAMES.filter((name) => name !== "c" || parts.declaresC).map((name) => declared("main", name, parts[name])),
     declared("side", "a", true),
     declared("project", "a", parts.projectValue),
     contentOf("SubjectConditionSet", { name: "shared", conditionGroups: parts.shared }),

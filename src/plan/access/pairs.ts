@@ -1,4 +1,4 @@
-import { targetOf } from "../../decide/targets.ts";
+import { type Target, targetOf } from "../../decide/targets.ts";
 import { waiversOf } from "./gate.ts";
 import type { Direction, Probe } from "./impact.ts";
 import type { Survey } from "./survey.ts";
@@ -12,15 +12,20 @@ interface Objection {
 }
 
 /** Whether the value's mere presence on a resource can make the denying policy refuse what the other permits. */
-export function objectionTo(fqn: string, { name, permitting, denying }: Direction): Objection | undefined {
+export function objectionTo(fqn: string, direction: Direction): Objection | undefined {
+  const { permitting, denying } = direction;
   const [open, shut] = [targetOf(permitting, fqn), targetOf(denying, fqn)];
   if (!open) return undefined;
-  // No data carries a value that is only now being declared, so it counts only on its own.
-  const isNew = name === "gained" && permitting.get("AttributeValue", fqn) && !denying.get("AttributeValue", fqn);
-  if (!shut) return isNew ? undefined : { fqn, appliesTo: () => true };
+  if (!shut) return isOnNoFile(open, direction) ? undefined : { fqn, appliesTo: () => true };
   if (shut.attribute.spec.rule !== "ANY_OF") return { fqn, appliesTo: () => true };
   if (shut.triggers.every((trigger) => open.triggers.includes(trigger))) return undefined;
   return { fqn, appliesTo: (action) => waiversOf([open], [shut], action).length > 0 };
+}
+
+/** A value that is only now being declared counts only on its own, unless files could be tagged with it already. */
+function isOnNoFile({ fqn, attribute }: Target, { name, permitting, denying }: Direction): boolean {
+  const isNew = name === "gained" && permitting.get("AttributeValue", fqn) && !denying.get("AttributeValue", fqn);
+  return Boolean(isNew) && !denying.get("Attribute", attribute.key)?.spec.allowTraversal;
 }
 
 export function* pairsOf(openers: readonly string[], objected: readonly string[]): Iterable<string[]> {
