@@ -11,6 +11,7 @@ import { settleKeys } from "./keys/desired.ts";
 import { differsOnlyInName, matchStored } from "./match.ts";
 import { type Change, changeOf, type Plan, type PlanOptions } from "./plan.ts";
 import { prune } from "./prune.ts";
+import { renameWarnings } from "./renames.ts";
 import { settledOrder } from "./value-order.ts";
 
 /** The one differ: what it takes to make an owner's part of the policy match these objects. */
@@ -76,7 +77,7 @@ export function computePlan(declared: readonly Desired[], before: Snapshot, opti
     before,
     after,
     changes: changes.sort((a, b) => stepOf(a) - stepOf(b)),
-    diagnostics: diagnostics.concat(pruning?.warnings ?? []),
+    diagnostics: diagnostics.concat(renameWarnings(manifestsById, before, changes), pruning?.warnings ?? []),
     unadopted: [...unadopted.values()].map(({ kind, key }) => ({ kind, key })),
     massPrune: pruning?.massPrune,
   };

@@ -57,6 +57,14 @@ export function changeOf(write: Write, origin?: Origin): Change {
   return { ...write, action: actionOf(write), kind, name: key, origin };
 }
 
+/** Files carry the FQNs of these. */
+export const isTag = (kind: KindName): boolean =>
+  kind === "PolicyNamespace" || kind === "Attribute" || kind === "AttributeValue";
+
+/** Under another name it reopens none, since they carry the old one. */
+export const reopensFiles = ({ action, kind, name, before }: Change): boolean =>
+  action === "reactivate" && isTag(kind) && before?.key === name;
+
 /** Names a plan by its effect, so that an approval outlasts unrelated commits but fits no other plan. */
 export function digestOf({ owner, changes }: Plan): string {
   const hash = createHash("sha256").update(canonicalJson(owner));

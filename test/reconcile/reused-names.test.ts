@@ -26,3 +26,26 @@ test("a name that a rename gives up can be taken at once, in whatever order the 
     { seed: 3, numRuns: 30 },
   );
 });
+
+const warningsOn = (snapshot, documents) =>
+  planOn(snapshot, documents).diagnostics.map(({ code, message, hint }) => `${code}: ${message}; ${hint}`);
+
+test("a rename onto a pruned name warns that the old object comes back, with its files", () => {
+  const { after: pruned } = planOn(planOn(Snapshot.empty, [...pair("a"), ...pair("b")]).after, pair("a"));
+  expect(warningsOn(pruned, renamed("b", "a"))).toEqual([
+    expect.stringMatching(/^not-renamed: .*attr\/a" is removed, not renamed.*attr\/b" comes back.*readable again/),
+  ]);
+  expect(warningsOn(planOn(pruned, renamed("b", "a")).after, renamed("b", "a"))).toEqual([]);
+});
+
+test("a rename onto a name in use, or from a misspelt one, warns; one that works does not", () => {
+  const team = (name, from) => annotated(attribute(name, "ANY_OF", ["x"]), "renamed-from", from);
+  const { after } = planOn(Snapshot.empty, [team("squad", "older"), team("crew", "older")]);
+  expect(
+    [team("crew", "squad"), team("unit", "sqad"), team("unit", "squad")].map((it) => warningsOn(after, [it])),
+  ).toEqual([
+    [expect.stringContaining('attr/crew" already exists')],
+    [expect.stringMatching(/is created, not renamed.*did you mean "squad"/)],
+    [],
+  ]);
+});

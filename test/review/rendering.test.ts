@@ -11,7 +11,7 @@ import { reviewOf } from "../../src/plan/review.ts";
 import { FileReader } from "../../src/sources/files.ts";
 import { annotated, attribute, manifest, mapping } from "../support/manifests.ts";
 import { root } from "../support/requirements.ts";
-import { planBetween } from "./support.ts";
+import { planBetween, policyOf } from "./support.ts";
 
 const formats = {
   text: (review) => renderText(review, plain),
@@ -71,6 +71,20 @@ test("a rename says that old files no longer open", () => {
   const renamed = annotated(attribute("squad", "ANY_OF", ["a"]), "renamed-from", "team");
   const text = formats.text(reviewOf(planBetween([attribute("team", "ANY_OF", ["a"])], [renamed])));
   expect(text).toContain("was https://example.com/attr/team; files tagged with the old FQNs no longer open");
+});
+
+const prunedTeam = () => policyOf([], policyOf([attribute("team", "ALL_OF", ["a"])]));
+
+test.each(Object.keys(formats))("as %s, a value that comes back is said to reopen old files, unfolded", (format) => {
+  const text = formats[format](reviewOf(planBetween(prunedTeam(), [attribute("team", "ALL_OF", ["a"])])));
+  expect(text.split("<details")[0]).toContain("old files become readable again");
+});
+
+test("a pruned attribute that comes back under another name reopens no files", () => {
+  const renamed = annotated(attribute("squad", "ALL_OF", ["a"]), "renamed-from", "team");
+  const text = formats.text(reviewOf(planBetween(prunedTeam(), [renamed])));
+  expect(text).toContain("reactivate Attribute https://example.com/attr/squad");
+  expect(text).not.toContain("readable again");
 });
 
 test("the plan in the docs is what the examples give", async () => {

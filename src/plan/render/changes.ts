@@ -2,10 +2,9 @@ import { conditionPaths, locateAny } from "../../conditions/places.ts";
 import { groupBy, sameJson } from "../../model/canonical.ts";
 import type { Conditions } from "../../model/conditions.ts";
 import type { Path, Place } from "../../model/diagnostic.ts";
-import type { KindName } from "../../model/kinds/kind.ts";
 import { grouped } from "../../model/text.ts";
 import { keyConsequencesOf } from "../keys/meaning.ts";
-import type { Change, ChangeAction } from "../plan.ts";
+import { type Change, type ChangeAction, isTag, reopensFiles } from "../plan.ts";
 import type { Mark } from "./fields.ts";
 
 export const marks: Readonly<Record<ChangeAction, Mark>> = {
@@ -20,19 +19,18 @@ export const marks: Readonly<Record<ChangeAction, Mark>> = {
 
 export const titleOf = ({ action, kind, name }: Change): string => `${marks[action]} ${action} ${kind} ${name}`;
 
-/** Files carry the FQNs of these. */
-const TAGS: readonly KindName[] = ["PolicyNamespace", "Attribute", "AttributeValue"];
+export const FILES_REOPEN = "old files become readable again";
 
 /** What a change means beyond its fields. */
 export function notesOn(change: Change): string[] {
   const { action, kind, name, before } = change;
-  const isTag = TAGS.includes(kind);
   const notes: string[] = [];
   if (before && before.key !== name) {
-    notes.push(`was ${before.key}${isTag ? "; files tagged with the old FQNs no longer open" : ""}`);
+    notes.push(`was ${before.key}${isTag(kind) ? "; files tagged with the old FQNs no longer open" : ""}`);
   }
-  if (isTag && action === "reactivate") notes.push("old files become readable again");
-  if (isTag && action === "deactivate") notes.push("files tagged with it no longer open, until it is active again");
+  if (reopensFiles(change)) notes.push(FILES_REOPEN);
+  if (isTag(kind) && action === "deactivate")
+    notes.push("files tagged with it no longer open, until it is active again");
   return [...notes, ...keyConsequencesOf(change), ...(change.notes ?? [])];
 }
 

@@ -1,9 +1,10 @@
 import type { Diagnostic, Place } from "../../model/diagnostic.ts";
 import { printable } from "../../model/text.ts";
 import { spell } from "../access/phrase.ts";
+import { reopensFiles } from "../plan.ts";
 import type { Review } from "../review.ts";
 import { abridged, type Story, storiesOf, verdictMeanings } from "./access.ts";
-import { countsOf, placeOf, titleOf } from "./changes.ts";
+import { countsOf, FILES_REOPEN, placeOf, titleOf } from "./changes.ts";
 
 export interface Annotation {
   readonly level: "error" | "warning" | "notice";
@@ -51,6 +52,14 @@ export function annotationsOf({ plan, access, custody, vetoes }: Review): Annota
       }),
     ),
     ...few(storiesOf(access.gained, plan)).map((story) => storyAnnotation("warning", "Access gained", story)),
+    ...few(plan.changes.filter(reopensFiles)).map(
+      (change): Annotation => ({
+        level: "warning",
+        title: "Reactivated",
+        lines: [`${change.kind} ${change.name}: ${FILES_REOPEN}`],
+        place: placeOf(change),
+      }),
+    ),
     ...few(access.undecided).map((reason): Annotation => ({ level: "warning", title: "Undecided", lines: [reason] })),
     ...few(plan.diagnostics).map(diagnosticAnnotation),
   ];

@@ -38,7 +38,7 @@ export interface Section {
 
 /** Room that a frame may take, and that each section keeps whatever those before it would like. */
 const FRAME_BYTES = 1000;
-const RESERVED_BYTES = 7000;
+const RESERVED_BYTES = 6000;
 
 /** Gives room to the sections in order, and some to each. */
 export function fitted(sections: readonly Section[], bytes: number): string[] {

@@ -3,7 +3,7 @@ import { plural } from "../../model/text.ts";
 import type { Flips, Verdict } from "../access/impact.ts";
 import type { PersonaImpact } from "../access/personas.ts";
 import { spell } from "../access/phrase.ts";
-import type { Change, Plan } from "../plan.ts";
+import { type Change, type Plan, reopensFiles } from "../plan.ts";
 import type { Review } from "../review.ts";
 import {
   abridged,
@@ -15,7 +15,7 @@ import {
   storiesOf,
   verdictMeanings,
 } from "./access.ts";
-import { countsOf, marks, notesOn, placeOf, titleOf } from "./changes.ts";
+import { countsOf, FILES_REOPEN, marks, notesOn, placeOf, titleOf } from "./changes.ts";
 import { fieldChangesOf } from "./fields.ts";
 import { cell, clipped, code, fenced, fitted, folded, type Section } from "./markdown-syntax.ts";
 
@@ -57,6 +57,7 @@ export function renderMarkdown({ plan, access, custody, personas, vetoes, base }
       headed("Custody: who holds keys or receives tokens"),
     ),
     flipSection(gained, plan, headed("Access gained")),
+    bullets(changes.filter(reopensFiles), changeInWords, headed(`Reactivated: ${FILES_REOPEN}`)),
     bullets(removals, changeInWords, headed("Removed")),
     bullets(undecided, code, headed("Undecided")),
     flipSection(lost, plan, (body) => folded("Access lost", body, verdict === "narrower")),
