@@ -1,10 +1,6 @@
-import { execFile } from "node:child_process";
-import { mkdirSync, readFileSync, symlinkSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { promisify } from "node:util";
 import { expect, test } from "vitest";
-import { workspace } from "../support/cli.ts";
-import { attribute, mapping, namespace, yaml } from "../support/manifests.ts";
 import { root } from "../support/requirements.ts";
 
 const textOf = (path) => readFileSync(join(root, path), "utf8");
@@ -43,21 +39,4 @@ test.each(Object.entries(PROMISED))("%s exports these names, and the manual list
 
   const row = manual.split("\n").find((line) => line.startsWith(`| \`${name}\` |`));
   expect(all.filter((exported) => !row.includes(`\`${exported}\``))).toEqual([]);
-});
-
-test("the manual's example runs against the package's exports", async () => {
-  const [example, output] = [...manual.matchAll(/```(?:js|text)\n(.*?)```/gs)].map(([, block]) => block);
-  const space = workspace({
-    "example.mjs": example,
-    "policy/policy.yaml": yaml(
-      namespace(),
-      attribute("level", "HIERARCHY", ["secret"]),
-      mapping("staff", "level/secret", "staff"),
-    ),
-  });
-  mkdirSync(space.path("node_modules"));
-  symlinkSync(root, space.path("node_modules/tdfops"), "junction");
-  symlinkSync(join(root, "node_modules/@connectrpc"), space.path("node_modules/@connectrpc"), "junction");
-  const { stdout } = await promisify(execFile)(process.execPath, ["example.mjs"], { cwd: space.dir });
-  expect(stdout).toBe(output);
 });

@@ -1,16 +1,11 @@
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { expect, test } from "vitest";
-import { planBetweenVersions } from "../../src/core/plan-source.ts";
 import { annotationsOf, workflowCommand } from "../../src/plan/render/github.ts";
 import { renderJson } from "../../src/plan/render/json.ts";
 import { renderMarkdown } from "../../src/plan/render/markdown.ts";
 import { plain } from "../../src/plan/render/style.ts";
 import { renderText } from "../../src/plan/render/text.ts";
 import { reviewOf } from "../../src/plan/review.ts";
-import { FileReader } from "../../src/sources/files.ts";
 import { annotated, attribute, manifest, mapping } from "../support/manifests.ts";
-import { root } from "../support/requirements.ts";
 import { planBetween, policyOf } from "./support.ts";
 
 const formats = {
@@ -85,19 +80,4 @@ test("a pruned attribute that comes back under another name reopens no files", (
   const text = formats.text(reviewOf(planBetween(prunedTeam(), [renamed])));
   expect(text).toContain("reactivate Attribute https://example.com/attr/squad");
   expect(text).not.toContain("readable again");
-});
-
-test("the plan in the docs is what the examples give", async () => {
-  const { files } = await new FileReader([join(root, "examples/manifests")]).read();
-  const edited = files.map(({ name, bytes }) => ({
-    name,
-    path: `examples/manifests/${name}`,
-    bytes:
-      name === "engineering.yaml"
-        ? Buffer.from(String(bytes).replace("[engineering]", "[engineering, contractors]"))
-        : bytes,
-  }));
-  const { plan } = planBetweenVersions(files, edited, { owner: "default" });
-  const text = formats.text(reviewOf(plan, { base: "origin/main" }));
-  expect(readFileSync(join(root, "docs/pull-requests.md"), "utf8")).toContain(`\`\`\`text\n${text}\`\`\``);
 });

@@ -40,7 +40,7 @@ export function syncCommand(): Command {
   return command
     .addHelpText(
       "after",
-      "\nExample:\n  tdfops sync --target https://tdf.example.com --client-id gitops --watch policy/",
+      "\nExample:\n  TDFOPS_CLIENT_SECRET=... tdfops sync --target https://tdf.example.com --client-id gitops --watch policy/",
     )
     .action(async (flags: SyncFlags) => (await import("./run-sync.ts")).runSync(flags));
 }

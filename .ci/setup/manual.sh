@@ -1,0 +1,2 @@
+# What the manual's commands use, besides tdfops.
+apt_install curl jq openssl
