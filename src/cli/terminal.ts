@@ -8,6 +8,10 @@ export const paintFor = (stream: NodeJS.WriteStream): Paint =>
 /** A result, on standard output. */
 export const print = (text: string): void => void process.stdout.write(text);
 
+/** JSON leaves some characters that a terminal acts on unescaped. */
+export const printJson = (value: unknown): void =>
+  print(`${JSON.stringify(value, null, 2).split("\n").map(printable).join("\n")}\n`);
+
 /** A line for the person, on standard error. */
 export const note = (text: string): void => void process.stderr.write(`${printable(text)}\n`);
 

@@ -3,6 +3,8 @@ import type { SourceFile } from "../manifest/text/source-text.ts";
 import { TdfopsError } from "../model/errors.ts";
 import type { Snapshot } from "../model/snapshot.ts";
 import type { Plan, PlanOptions } from "../plan/plan.ts";
+import type { Moment } from "../store/history.ts";
+import type { Revision } from "../store/revisions.ts";
 
 export const targetKinds = ["tdfops", "stock"] as const;
 export type TargetKind = (typeof targetKinds)[number];
@@ -47,6 +49,14 @@ export interface TargetState {
 export interface Target {
   /** With an owner, throws if that owner may not be applied from here. */
   read(applyingAs?: string): Promise<TargetState>;
+}
+
+/** What a store remembers, and so a running tdfops. */
+export interface History {
+  /** 0 before the first. */
+  newestRevision(): Promise<number>;
+  revision(number: number): Promise<Revision>;
+  policyAt(moment: Moment): Promise<Snapshot>;
 }
 
 export function assertSafe(unsafe: string | undefined): void {

@@ -7,6 +7,7 @@ import { apply, platformAt, useStores } from "../store/support.ts";
 import { workspace } from "../support/cli.ts";
 import { attribute, fqn, manifest, mapping, namespace, yaml } from "../support/manifests.ts";
 import { embed, eventually } from "../support/server.ts";
+import { signIn } from "../targets/support.ts";
 
 test("history lists revisions, shows one as a plan, and explain answers for the past", async () => {
   const space = workspace({ "one.yaml": yaml(policy("engineering")), "two.yaml": yaml(policy("sales")) });
@@ -25,6 +26,30 @@ test("history lists revisions, shows one as a plan, and explain answers for the 
     async (at) => (await space.ok([...question, at])).split(" ")[0],
   );
   expect(await Promise.all(answers)).toEqual(["PERMIT", "DENY", "PERMIT", "DENY"]);
+});
+
+test("a running server gives a planner the history that its store gives", async () => {
+  const space = workspace();
+  const { url, platform } = await embed(space);
+  for (const group of ["engineering", "sales", "legal"]) await apply(platform, policy(group));
+  const outputOf = async (...args) => {
+    const { code, stdout } = await space.run(args);
+    return { code, stdout };
+  };
+  const question = ["--claims", '{"groups": ["sales"]}', "--attr", fqn("team/red")];
+  for (const [args, expected] of [
+    [["history", "--before", "3", "--limit", "1"], /^Revision 2(?!.*Revision)/s],
+    [["history", "2"], /Access is mixed/],
+    [["explain", "--at", "2", ...question], /^PERMIT/],
+  ]) {
+    const [local, remote] = await Promise.all([
+      outputOf(...args),
+      outputOf(...args, "--target", url, ...signIn("planner")),
+    ]);
+    expect(local).toEqual({ code: 0, stdout: expect.stringMatching(expected) });
+    expect(remote).toEqual(local);
+  }
+  expect((await space.run(["history", "4", "--target", url, ...signIn()])).stderr).toContain("go from 1 to 3");
 });
 
 test.each(useStores())("$name: the policy at each revision is what it was then", async ({ fresh }) => {

@@ -1,6 +1,8 @@
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { digestOf } from "../../src/plan/plan.ts";
+import { readRevision } from "../../src/store/history.ts";
+import { connectToTarget } from "../../src/targets/connect.ts";
 import { packFiles } from "../../src/targets/tdfops/packed-files.ts";
 import { workspace } from "../support/cli.ts";
 import { attribute, manifest, mapping, namespace, sourceOf } from "../support/manifests.ts";
@@ -41,6 +43,13 @@ test("a planner can plan but not write, and sees no provider settings", async ()
   const { objects } = await server.ok(`${SERVICE}/ReadPolicy`, {}, { as: "planner" });
   expect(objects).toContain("vault-transit");
   expect(objects).not.toContain("vault.example.com");
+  for (const [as, seesSettings] of [
+    ["planner", false],
+    ["opentdf", true],
+  ]) {
+    const { writes } = await server.ok(`${SERVICE}/ReadRevision`, { revision: 1 }, { as });
+    expect(writes.includes("vault.example.com")).toBe(seesSettings);
+  }
   expect(await as("planner").plan([vault("transit")])).toEqual([]);
   expect(await as("planner").plan([vault("other")])).toEqual(["update KeyProvider vault"]);
   await expect(as("planner").apply([vault("transit"), namespace()])).rejects.toThrow("access denied");
@@ -80,4 +89,9 @@ test("a policy of many pages is read whole, at one revision, while others commit
   await server.ok("policy.namespaces.NamespaceService/CreateNamespace", { name: "other.example" });
   expect((await server.ok(`${SERVICE}/ReadPolicy`, { offset, revision })).revision).toBe(revision);
   expect((await server.call(`${SERVICE}/ReadPolicy`, { offset, revision: 99 })).body.code).toBe("aborted");
+
+  const history = await connectToTarget({ url: server.url, credentials: { token: await server.token() } });
+  expect((await server.ok(`${SERVICE}/ReadRevision`, { revision })).nextOffset).toBeGreaterThan(0);
+  expect(await history.revision(1)).toEqual(await readRevision(server.platform.store.db, 1));
+  expect((await history.policyAt(1)).everything()).toHaveLength(4002);
 });

@@ -1,6 +1,7 @@
 import { Command, Option } from "commander";
 import { eventTypes } from "../../audit/event.ts";
 import type { QueryText } from "../../audit/query.ts";
+import { TdfopsError } from "../../model/errors.ts";
 import { chosenTarget } from "../remote/flags.ts";
 import { formatOption, parseUrl, setting, storeOption } from "../settings.ts";
 
@@ -42,13 +43,17 @@ const exportCommand = (): Command =>
     .option("--out <file>", "a new file, in place of standard output")
     .option("--resume", "if that file exists, add the events after its last one")
     .addHelpText("after", EXPORT_EXAMPLES)
-    .action(async (flags: ExportFlags, command: Command) =>
-      (await import("./export.ts")).runExport({ ...flags, target: chosenTarget(command) }),
-    );
+    .action(async (flags: ExportFlags, command: Command) => {
+      const target = chosenTarget(command);
+      if (!target && ["auditKid", "auditKeyFile"].some((name) => command.getOptionValueSource(name) === "cli")) {
+        throw new TdfopsError("invalid_argument", "--audit-kid and --audit-key-file need --target");
+      }
+      await (await import("./export.ts")).runExport({ ...flags, target });
+    });
 
 const verifyCommand = (): Command =>
   new Command("verify")
-    .description("check that no event was altered or removed; needs the root key")
+    .description("check that no event was altered or removed; needs the store and its root key")
     .addOption(storeOption())
     .option("--head <sequence:link>", "a head that an earlier run printed, to find a tail that was cut off")
     .addOption(formatOption())

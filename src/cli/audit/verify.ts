@@ -6,7 +6,7 @@ import { findRootKey } from "../../core/root-key-source.ts";
 import { TdfopsError } from "../../model/errors.ts";
 import { plural } from "../../model/text.ts";
 import { withExistingStore } from "../local-store.ts";
-import { print, withProgress } from "../terminal.ts";
+import { print, printJson, withProgress } from "../terminal.ts";
 import type { VerifyFlags } from "./index.ts";
 
 export async function runVerify({ store: location, head, format }: VerifyFlags): Promise<void> {
@@ -28,7 +28,7 @@ export async function runVerify({ store: location, head, format }: VerifyFlags):
   const intact = result.problems.length === 0;
   // The head of a damaged trail must not be saved as a good one.
   const newHead = intact && result.events > 0 ? headText(result.head) : undefined;
-  if (format === "json") print(`${JSON.stringify({ intact, ...result, head: newHead }, null, 2)}\n`);
+  if (format === "json") printJson({ intact, ...result, head: newHead });
   else print(`${(intact ? summaryOf(result, newHead) : result.problems).join("\n")}\n`);
   if (!intact) throw new TdfopsError("failed_precondition", "the audit trail does not verify");
 }

@@ -9,14 +9,14 @@ import { plural, printable } from "../../model/text.ts";
 import { localActor } from "../actor.ts";
 import { withExistingStore } from "../local-store.ts";
 import type { TargetFlags } from "../remote/flags.ts";
-import { print } from "../terminal.ts";
+import { print, printJson } from "../terminal.ts";
 import type { StatusFlags } from "./status.ts";
 
 export async function runStatus({ store, remote, format }: StatusFlags): Promise<void> {
   const report = await (remote
     ? (await import("../remote/status.ts")).remoteStatus(remote)
     : withExistingStore(store, readStatusReport));
-  if (format === "json") return print(`${JSON.stringify(report, null, 2)}\n`);
+  if (format === "json") return printJson(report);
   const lines = [
     report.revision === undefined ? "Stock OpenTDF, which counts no revisions" : `Revision ${report.revision}`,
     ...report.owners.flatMap((owner) => ["", ...ownerLines(owner)]),

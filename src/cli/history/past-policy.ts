@@ -1,10 +1,11 @@
 import { type PlacedPolicy, placedInStore } from "../../plan/render/placed-policy.ts";
-import { type Moment, snapshotAt } from "../../store/history.ts";
-import { withExistingStore } from "../local-store.ts";
+import type { Moment } from "../../store/history.ts";
+import type { TargetFlags } from "../remote/flags.ts";
 import { note } from "../terminal.ts";
+import { withHistory } from "./open-history.ts";
 
-export async function pastPolicy(location: string, moment: Moment): Promise<PlacedPolicy> {
-  const snapshot = await withExistingStore(location, (store) => store.read((db) => snapshotAt(db, moment)));
+export async function pastPolicy(flags: TargetFlags, moment: Moment): Promise<PlacedPolicy> {
+  const snapshot = await withHistory(flags, (history) => history.policyAt(moment));
   note(snapshot.revision === 0 ? "Nothing had been applied yet." : `Under revision ${snapshot.revision}.`);
   return placedInStore(snapshot);
 }

@@ -6,15 +6,12 @@ import { titleOf } from "../../plan/render/changes.ts";
 import { renderJson } from "../../plan/render/json.ts";
 import { renderText } from "../../plan/render/text.ts";
 import { reviewOf } from "../../plan/review.ts";
-import { readRevision, revisionsFrom, snapshotAt } from "../../store/history.ts";
-import { headRevision, type Revision } from "../../store/revisions.ts";
-import { withExistingStore } from "../local-store.ts";
-import { note, paintFor, print, withProgress } from "../terminal.ts";
+import type { Revision } from "../../store/revisions.ts";
+import { note, paintFor, print, printJson, withProgress } from "../terminal.ts";
 import type { HistoryFlags } from "./command.ts";
+import { withHistory } from "./open-history.ts";
 
 const CHANGES_LISTED = 8;
-
-const printJson = (value: unknown): void => print(`${JSON.stringify(value, null, 2)}\n`);
 
 function headingOf({ number, time, author, writes }: Revision): string {
   const { actor, client, owner, source, version, skippedPlanPolicies: skipped } = author;
@@ -28,43 +25,42 @@ function headingOf({ number, time, author, writes }: Revision): string {
   return `${lines.join("\n")}\n`;
 }
 
-export function listRevisions({
-  store,
-  limit,
-  before = Number.POSITIVE_INFINITY,
-  format,
-}: HistoryFlags): Promise<void> {
-  return withExistingStore(store, async ({ db }) => {
-    const newest = Math.min(await headRevision(db), before - 1);
+function summaryText(revision: Revision): string {
+  const { shown, more } = abridged(revision.writes, CHANGES_LISTED);
+  const lines = [...shown.map((write) => titleOf(changeOf(write))), ...more];
+  return headingOf(revision) + lines.map((line) => `    ${printable(line)}\n`).join("");
+}
+
+function summaryJson({ number, time, author, writes }: Revision): object {
+  const changes = writes.map((write) => changeOf(write)).map(({ action, kind, name }) => ({ action, kind, name }));
+  return { revision: number, time, author, changes };
+}
+
+export function listRevisions(flags: HistoryFlags): Promise<void> {
+  const { limit, before = Number.POSITIVE_INFINITY, format } = flags;
+  return withHistory(flags, async (history) => {
+    const newest = Math.min(await history.newestRevision(), before - 1);
+    const oldest = Math.max(1, newest - limit + 1);
     const listed: object[] = [];
-    for await (const revision of revisionsFrom(db, newest, limit)) {
-      const { number, time, author, writes } = revision;
-      const changes = writes.map((write) => changeOf(write));
-      if (format === "json") {
-        listed.push({
-          revision: number,
-          time,
-          author,
-          changes: changes.map(({ action, kind, name }) => ({ action, kind, name })),
-        });
-        continue;
-      }
-      const { shown, more } = abridged(changes, CHANGES_LISTED);
-      const lines = [...shown.map(titleOf), ...more].map((line) => `    ${printable(line)}\n`);
-      print(`${number === newest ? "" : "\n"}${headingOf(revision)}${lines.join("")}`);
+    // One at a time, since a revision may hold the whole policy.
+    for (let number = newest; number >= oldest; number--) {
+      const revision = await history.revision(number);
+      if (format === "json") listed.push(summaryJson(revision));
+      else print(`${number === newest ? "" : "\n"}${summaryText(revision)}`);
     }
     if (format === "json") printJson(listed);
-    if (newest === 0) note("There are no revisions.");
-    if (newest > limit) note(`For older revisions, add --before ${newest - limit + 1}.`);
+    if (newest === 0) note(before === 1 ? "There are no older revisions." : "There are no revisions.");
+    if (oldest > 1) note(`For older revisions, add --before ${oldest}.`);
   });
 }
 
-export async function showRevision(number: number, { store, format }: HistoryFlags): Promise<void> {
-  const [revision, before] = await withExistingStore(store, ({ read }) =>
-    read(async (db) => [await readRevision(db, number), await snapshotAt(db, number - 1)] as const),
-  );
+export async function showRevision(number: number, flags: HistoryFlags): Promise<void> {
+  const { revision, before } = await withHistory(flags, async (history) => ({
+    revision: await history.revision(number),
+    before: await history.policyAt(number - 1),
+  }));
   const { time, author, writes } = revision;
   const review = await withProgress("Comparing", () => reviewOf(planOfRevision(before, writes, author.owner)));
-  if (format === "json") printJson({ ...JSON.parse(renderJson(review)), revision: number, time, author });
+  if (flags.format === "json") printJson({ ...JSON.parse(renderJson(review)), revision: number, time, author });
   else print(`${headingOf(revision)}\n${renderText(review, paintFor(process.stdout))}`);
 }

@@ -1,7 +1,12 @@
+import type { HandlerContext } from "@connectrpc/connect";
 import { approvePlan } from "../../controller/approve.ts";
 import { statusIn } from "../../controller/report.ts";
 import { assertMayReconcile } from "../../core/commit.ts";
-import type { Stored } from "../../model/objects.ts";
+import type { Platform } from "../../core/platform.ts";
+import { TdfopsError } from "../../model/errors.ts";
+import type { Snapshot } from "../../model/snapshot.ts";
+import { parseMoment, TIME_RULE } from "../../model/time.ts";
+import { snapshotAt } from "../../store/history.ts";
 import { withSettingsHidden } from "../../targets/tdfops/hidden-settings.ts";
 import { ReconcilerService } from "../../wire/gen/tdfops/v1/reconciler_pb.ts";
 import { authorOf } from "../audit/actors.ts";
@@ -9,12 +14,12 @@ import type { Feature } from "../feature.ts";
 import { callerOf } from "../http/context.ts";
 import type { ServiceContext } from "../services/context.ts";
 import { applyRequest } from "./apply.ts";
-import { PolicyPages } from "./pages.ts";
+import { PolicyPages, RevisionPages, type Shown } from "./pages.ts";
 
 /** What `--target` talks to. */
 export function reconciler({ platform }: ServiceContext): Feature {
-  const pages = new PolicyPages();
   const { store, policy } = platform;
+  const [policyPages, revisionPages] = [new PolicyPages(), new RevisionPages(store.db)];
   return {
     services: [
       (router) => {
@@ -22,9 +27,12 @@ export function reconciler({ platform }: ServiceContext): Feature {
           identify: () => ({}),
           async readPolicy(request, call) {
             if (request.applyingAs) await assertMayReconcile(store.db, request.applyingAs);
-            const shown = callerOf(call).roles.has("admin") ? (object: Stored): Stored => object : withSettingsHidden;
-            return { storeId: store.id, ...pages.page(await policy.refresh(), request, shown) };
+            return {
+              storeId: store.id,
+              ...policyPages.page(await policyAt(platform, request.at), request, shownTo(call)),
+            };
           },
+          readRevision: ({ revision, offset }, call) => revisionPages.page(Number(revision), offset, shownTo(call)),
           apply: async (request, call) => ({ revision: BigInt(await applyRequest(platform, request, authorOf(call))) }),
           getStatus: async () => ({ report: JSON.stringify(await statusIn(store.db, await policy.refresh())) }),
           approve: async ({ digest }, call) => ({ owner: await approvePlan(platform, digest, authorOf(call)) }),
@@ -32,4 +40,16 @@ export function reconciler({ platform }: ServiceContext): Feature {
       },
     ],
   };
+}
+
+const shownTo = (call: HandlerContext): Shown =>
+  callerOf(call).roles.has("admin") ? (object) => object : withSettingsHidden;
+
+async function policyAt({ store, policy }: Platform, at: string): Promise<Snapshot> {
+  const now = await policy.refresh();
+  if (at === "") return now;
+  const moment = parseMoment(at);
+  if (moment === undefined)
+    throw new TdfopsError("invalid_argument", `at must be a revision's number, or ${TIME_RULE}`);
+  return snapshotAt(store.db, moment, now);
 }

@@ -1,21 +1,28 @@
 import { type Client, Code, createClient } from "@connectrpc/connect";
 import type { Platform } from "../../client/platform.ts";
 import { messageOf, TdfopsError } from "../../model/errors.ts";
-import { describe, type Stored } from "../../model/objects.ts";
+import { describe, type Stored, type Write } from "../../model/objects.ts";
 import { Snapshot } from "../../model/snapshot.ts";
 import { digestOf, type Plan } from "../../plan/plan.ts";
+import type { Moment } from "../../store/history.ts";
+import type { Revision } from "../../store/revisions.ts";
 import { ReconcilerService } from "../../wire/gen/tdfops/v1/reconciler_pb.ts";
 import { failingAs, hasRpcCode, isOutage, retrying, targetError } from "../rpc.ts";
-import type { Submission, Target, TargetState } from "../target.ts";
+import type { History, Submission, Target, TargetState } from "../target.ts";
 import { hasHiddenSettings, withoutSeemingChanges } from "./hidden-settings.ts";
 import { packFiles } from "./packed-files.ts";
+
+interface FirstPage {
+  readonly applyingAs?: string;
+  readonly at?: string;
+}
 
 const READ_ATTEMPTS = 5;
 /** The server parses and plans the whole source, and may have keys to make. */
 const APPLY_TIMEOUT_MS = 600_000;
 
 /** A running tdfops, through its reconciler service. */
-export class TdfopsTarget implements Target {
+export class TdfopsTarget implements Target, History {
   readonly kind = "tdfops";
   readonly url: string;
   readonly #client: Client<typeof ReconcilerService>;
@@ -25,14 +32,27 @@ export class TdfopsTarget implements Target {
     this.#client = createClient(ReconcilerService, retrying(transport));
   }
 
-  async read(applyingAs?: string): Promise<TargetState> {
-    for (let attempt = 1; ; attempt++) {
-      try {
-        return await this.#readPages(applyingAs);
-      } catch (error) {
-        const hasMoved = hasRpcCode(error, Code.Aborted) && !isOutage(error);
-        if (!hasMoved || attempt === READ_ATTEMPTS) throw targetError(error, this.url, "read the policy");
-      }
+  read(applyingAs?: string): Promise<TargetState> {
+    return this.#readPolicy({ applyingAs });
+  }
+
+  async policyAt(moment: Moment): Promise<Snapshot> {
+    return (await this.#readPolicy({ at: String(moment) })).snapshot;
+  }
+
+  async newestRevision(): Promise<number> {
+    return ((await this.status()) as { revision: number }).revision;
+  }
+
+  async revision(number: number): Promise<Revision> {
+    const pages: Write[][] = [];
+    for (let offset = 0; ; ) {
+      const { time, author, writes, nextOffset } = await this.#client
+        .readRevision({ revision: BigInt(number), offset })
+        .catch(failingAs(this.url, "read the history"));
+      pages.push(JSON.parse(writes));
+      if (nextOffset === 0) return { number, time, author: JSON.parse(author), writes: pages.flat() };
+      offset = nextOffset;
     }
   }
 
@@ -55,8 +75,19 @@ export class TdfopsTarget implements Target {
     return (await this.#client.approve({ digest }).catch(failingAs(this.url, "approve the plan"))).owner;
   }
 
-  async #readPages(applyingAs: string | undefined): Promise<TargetState> {
-    let page = await this.#client.readPolicy({ applyingAs });
+  async #readPolicy(request: FirstPage): Promise<TargetState> {
+    for (let attempt = 1; ; attempt++) {
+      try {
+        return await this.#readPages(request);
+      } catch (error) {
+        const hasMoved = hasRpcCode(error, Code.Aborted) && !isOutage(error);
+        if (!hasMoved || attempt === READ_ATTEMPTS) throw targetError(error, this.url, "read the policy");
+      }
+    }
+  }
+
+  async #readPages(request: FirstPage): Promise<TargetState> {
+    let page = await this.#client.readPolicy(request);
     const pages: Stored[][] = [JSON.parse(page.objects)];
     while (page.nextOffset > 0) {
       page = await this.#client.readPolicy({ revision: page.revision, offset: page.nextOffset });

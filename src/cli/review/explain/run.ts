@@ -33,10 +33,9 @@ export async function runExplain(paths: readonly string[], flags: ExplainFlags):
 
 async function policyOf(paths: readonly string[], flags: ExplainFlags): Promise<PlacedPolicy> {
   if (flags.at === undefined) return paths.length > 0 ? policyInFiles(paths, flags) : policyAtTarget(flags);
-  if (paths.length > 0 || flags.remote) {
-    throw new TdfopsError("invalid_argument", "--at asks the history in --store, so it takes no PATH or --target");
-  }
-  return (await import("../../history/past-policy.ts")).pastPolicy(flags.store, flags.at);
+  if (paths.length > 0)
+    throw new TdfopsError("invalid_argument", "--at asks a store's or a server's history, so it takes no PATH");
+  return (await import("../../history/past-policy.ts")).pastPolicy(flags, flags.at);
 }
 
 async function entityOf({ claims, token, asResource }: ExplainFlags): Promise<Entity> {

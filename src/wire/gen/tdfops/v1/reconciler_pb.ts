@@ -12,7 +12,7 @@ import type { Message } from "@bufbuild/protobuf";
  * Describes the file tdfops/v1/reconciler.proto.
  */
 export const file_tdfops_v1_reconciler: GenFile = /*@__PURE__*/
-  fileDesc("Chp0ZGZvcHMvdjEvcmVjb25jaWxlci5wcm90bxIJdGRmb3BzLnYxIhEKD0lkZW50aWZ5UmVxdWVzdCISChBJZGVudGlmeVJlc3BvbnNlIkoKEVJlYWRQb2xpY3lSZXF1ZXN0EhAKCHJldmlzaW9uGAEgASgEEg4KBm9mZnNldBgCIAEoDRITCgthcHBseWluZ19hcxgDIAEoCSJeChJSZWFkUG9saWN5UmVzcG9uc2USEAoIc3RvcmVfaWQYASABKAkSEAoIcmV2aXNpb24YAiABKAQSDwoHb2JqZWN0cxgDIAEoCRITCgtuZXh0X29mZnNldBgEIAEoDSLLAQoMQXBwbHlSZXF1ZXN0Eg0KBWZpbGVzGAEgASgMEg0KBW93bmVyGAIgASgJEg0KBWFkb3B0GAMgASgIEhAKCG5vX3BydW5lGAQgASgIEhgKEGFsbG93X21hc3NfcHJ1bmUYBSABKAgSGgoSc2tpcF9wbGFuX3BvbGljaWVzGAYgASgIEhUKDWJhc2VfcmV2aXNpb24YByABKAQSDgoGZGlnZXN0GAggASgJEg4KBnNvdXJjZRgJIAEoCRIPCgd2ZXJzaW9uGAogASgJIiEKDUFwcGx5UmVzcG9uc2USEAoIcmV2aXNpb24YASABKAQiEgoQR2V0U3RhdHVzUmVxdWVzdCIjChFHZXRTdGF0dXNSZXNwb25zZRIOCgZyZXBvcnQYASABKAkiIAoOQXBwcm92ZVJlcXVlc3QSDgoGZGlnZXN0GAEgASgJIiAKD0FwcHJvdmVSZXNwb25zZRINCgVvd25lchgBIAEoCTLpAgoRUmVjb25jaWxlclNlcnZpY2USQwoISWRlbnRpZnkSGi50ZGZvcHMudjEuSWRlbnRpZnlSZXF1ZXN0GhsudGRmb3BzLnYxLklkZW50aWZ5UmVzcG9uc2USSQoKUmVhZFBvbGljeRIcLnRkZm9wcy52MS5SZWFkUG9saWN5UmVxdWVzdBodLnRkZm9wcy52MS5SZWFkUG9saWN5UmVzcG9uc2USOgoFQXBwbHkSFy50ZGZvcHMudjEuQXBwbHlSZXF1ZXN0GhgudGRmb3BzLnYxLkFwcGx5UmVzcG9uc2USRgoJR2V0U3RhdHVzEhsudGRmb3BzLnYxLkdldFN0YXR1c1JlcXVlc3QaHC50ZGZvcHMudjEuR2V0U3RhdHVzUmVzcG9uc2USQAoHQXBwcm92ZRIZLnRkZm9wcy52MS5BcHByb3ZlUmVxdWVzdBoaLnRkZm9wcy52MS5BcHByb3ZlUmVzcG9uc2ViBnByb3RvMw");
+  fileDesc("Chp0ZGZvcHMvdjEvcmVjb25jaWxlci5wcm90bxIJdGRmb3BzLnYxIhEKD0lkZW50aWZ5UmVxdWVzdCISChBJZGVudGlmeVJlc3BvbnNlIlYKEVJlYWRQb2xpY3lSZXF1ZXN0EhAKCHJldmlzaW9uGAEgASgEEg4KBm9mZnNldBgCIAEoDRITCgthcHBseWluZ19hcxgDIAEoCRIKCgJhdBgEIAEoCSJeChJSZWFkUG9saWN5UmVzcG9uc2USEAoIc3RvcmVfaWQYASABKAkSEAoIcmV2aXNpb24YAiABKAQSDwoHb2JqZWN0cxgDIAEoCRITCgtuZXh0X29mZnNldBgEIAEoDSI3ChNSZWFkUmV2aXNpb25SZXF1ZXN0EhAKCHJldmlzaW9uGAEgASgEEg4KBm9mZnNldBgCIAEoDSJZChRSZWFkUmV2aXNpb25SZXNwb25zZRIMCgR0aW1lGAEgASgJEg4KBmF1dGhvchgCIAEoCRIOCgZ3cml0ZXMYAyABKAkSEwoLbmV4dF9vZmZzZXQYBCABKA0iywEKDEFwcGx5UmVxdWVzdBINCgVmaWxlcxgBIAEoDBINCgVvd25lchgCIAEoCRINCgVhZG9wdBgDIAEoCBIQCghub19wcnVuZRgEIAEoCBIYChBhbGxvd19tYXNzX3BydW5lGAUgASgIEhoKEnNraXBfcGxhbl9wb2xpY2llcxgGIAEoCBIVCg1iYXNlX3JldmlzaW9uGAcgASgEEg4KBmRpZ2VzdBgIIAEoCRIOCgZzb3VyY2UYCSABKAkSDwoHdmVyc2lvbhgKIAEoCSIhCg1BcHBseVJlc3BvbnNlEhAKCHJldmlzaW9uGAEgASgEIhIKEEdldFN0YXR1c1JlcXVlc3QiIwoRR2V0U3RhdHVzUmVzcG9uc2USDgoGcmVwb3J0GAEgASgJIiAKDkFwcHJvdmVSZXF1ZXN0Eg4KBmRpZ2VzdBgBIAEoCSIgCg9BcHByb3ZlUmVzcG9uc2USDQoFb3duZXIYASABKAkyugMKEVJlY29uY2lsZXJTZXJ2aWNlEkMKCElkZW50aWZ5EhoudGRmb3BzLnYxLklkZW50aWZ5UmVxdWVzdBobLnRkZm9wcy52MS5JZGVudGlmeVJlc3BvbnNlEkkKClJlYWRQb2xpY3kSHC50ZGZvcHMudjEuUmVhZFBvbGljeVJlcXVlc3QaHS50ZGZvcHMudjEuUmVhZFBvbGljeVJlc3BvbnNlEk8KDFJlYWRSZXZpc2lvbhIeLnRkZm9wcy52MS5SZWFkUmV2aXNpb25SZXF1ZXN0Gh8udGRmb3BzLnYxLlJlYWRSZXZpc2lvblJlc3BvbnNlEjoKBUFwcGx5EhcudGRmb3BzLnYxLkFwcGx5UmVxdWVzdBoYLnRkZm9wcy52MS5BcHBseVJlc3BvbnNlEkYKCUdldFN0YXR1cxIbLnRkZm9wcy52MS5HZXRTdGF0dXNSZXF1ZXN0GhwudGRmb3BzLnYxLkdldFN0YXR1c1Jlc3BvbnNlEkAKB0FwcHJvdmUSGS50ZGZvcHMudjEuQXBwcm92ZVJlcXVlc3QaGi50ZGZvcHMudjEuQXBwcm92ZVJlc3BvbnNlYgZwcm90bzM");
 
 /**
  * @generated from message tdfops.v1.IdentifyRequest
@@ -62,6 +62,13 @@ export type ReadPolicyRequest = Message<"tdfops.v1.ReadPolicyRequest"> & {
    * @generated from field: string applying_as = 3;
    */
   applyingAs: string;
+
+  /**
+   * For the first page of the policy as it once was: a revision's number, or an RFC 3339 time.
+   *
+   * @generated from field: string at = 4;
+   */
+  at: string;
 };
 
 /**
@@ -106,6 +113,66 @@ export type ReadPolicyResponse = Message<"tdfops.v1.ReadPolicyResponse"> & {
  */
 export const ReadPolicyResponseSchema: GenMessage<ReadPolicyResponse> = /*@__PURE__*/
   messageDesc(file_tdfops_v1_reconciler, 3);
+
+/**
+ * @generated from message tdfops.v1.ReadRevisionRequest
+ */
+export type ReadRevisionRequest = Message<"tdfops.v1.ReadRevisionRequest"> & {
+  /**
+   * @generated from field: uint64 revision = 1;
+   */
+  revision: bigint;
+
+  /**
+   * @generated from field: uint32 offset = 2;
+   */
+  offset: number;
+};
+
+/**
+ * Describes the message tdfops.v1.ReadRevisionRequest.
+ * Use `create(ReadRevisionRequestSchema)` to create a new message.
+ */
+export const ReadRevisionRequestSchema: GenMessage<ReadRevisionRequest> = /*@__PURE__*/
+  messageDesc(file_tdfops_v1_reconciler, 4);
+
+/**
+ * @generated from message tdfops.v1.ReadRevisionResponse
+ */
+export type ReadRevisionResponse = Message<"tdfops.v1.ReadRevisionResponse"> & {
+  /**
+   * @generated from field: string time = 1;
+   */
+  time: string;
+
+  /**
+   * As JSON.
+   *
+   * @generated from field: string author = 2;
+   */
+  author: string;
+
+  /**
+   * A JSON list of {before, after}, each a stored object or absent.
+   *
+   * @generated from field: string writes = 3;
+   */
+  writes: string;
+
+  /**
+   * 0 on the last page.
+   *
+   * @generated from field: uint32 next_offset = 4;
+   */
+  nextOffset: number;
+};
+
+/**
+ * Describes the message tdfops.v1.ReadRevisionResponse.
+ * Use `create(ReadRevisionResponseSchema)` to create a new message.
+ */
+export const ReadRevisionResponseSchema: GenMessage<ReadRevisionResponse> = /*@__PURE__*/
+  messageDesc(file_tdfops_v1_reconciler, 5);
 
 /**
  * It holds manifests and no writes: the server checks and plans them itself.
@@ -175,7 +242,7 @@ export type ApplyRequest = Message<"tdfops.v1.ApplyRequest"> & {
  * Use `create(ApplyRequestSchema)` to create a new message.
  */
 export const ApplyRequestSchema: GenMessage<ApplyRequest> = /*@__PURE__*/
-  messageDesc(file_tdfops_v1_reconciler, 4);
+  messageDesc(file_tdfops_v1_reconciler, 6);
 
 /**
  * @generated from message tdfops.v1.ApplyResponse
@@ -192,7 +259,7 @@ export type ApplyResponse = Message<"tdfops.v1.ApplyResponse"> & {
  * Use `create(ApplyResponseSchema)` to create a new message.
  */
 export const ApplyResponseSchema: GenMessage<ApplyResponse> = /*@__PURE__*/
-  messageDesc(file_tdfops_v1_reconciler, 5);
+  messageDesc(file_tdfops_v1_reconciler, 7);
 
 /**
  * @generated from message tdfops.v1.GetStatusRequest
@@ -205,7 +272,7 @@ export type GetStatusRequest = Message<"tdfops.v1.GetStatusRequest"> & {
  * Use `create(GetStatusRequestSchema)` to create a new message.
  */
 export const GetStatusRequestSchema: GenMessage<GetStatusRequest> = /*@__PURE__*/
-  messageDesc(file_tdfops_v1_reconciler, 6);
+  messageDesc(file_tdfops_v1_reconciler, 8);
 
 /**
  * @generated from message tdfops.v1.GetStatusResponse
@@ -224,7 +291,7 @@ export type GetStatusResponse = Message<"tdfops.v1.GetStatusResponse"> & {
  * Use `create(GetStatusResponseSchema)` to create a new message.
  */
 export const GetStatusResponseSchema: GenMessage<GetStatusResponse> = /*@__PURE__*/
-  messageDesc(file_tdfops_v1_reconciler, 7);
+  messageDesc(file_tdfops_v1_reconciler, 9);
 
 /**
  * @generated from message tdfops.v1.ApproveRequest
@@ -241,7 +308,7 @@ export type ApproveRequest = Message<"tdfops.v1.ApproveRequest"> & {
  * Use `create(ApproveRequestSchema)` to create a new message.
  */
 export const ApproveRequestSchema: GenMessage<ApproveRequest> = /*@__PURE__*/
-  messageDesc(file_tdfops_v1_reconciler, 8);
+  messageDesc(file_tdfops_v1_reconciler, 10);
 
 /**
  * @generated from message tdfops.v1.ApproveResponse
@@ -258,7 +325,7 @@ export type ApproveResponse = Message<"tdfops.v1.ApproveResponse"> & {
  * Use `create(ApproveResponseSchema)` to create a new message.
  */
 export const ApproveResponseSchema: GenMessage<ApproveResponse> = /*@__PURE__*/
-  messageDesc(file_tdfops_v1_reconciler, 9);
+  messageDesc(file_tdfops_v1_reconciler, 11);
 
 /**
  * @generated from service tdfops.v1.ReconcilerService
@@ -281,6 +348,14 @@ export const ReconcilerService: GenService<{
     methodKind: "unary";
     input: typeof ReadPolicyRequestSchema;
     output: typeof ReadPolicyResponseSchema;
+  },
+  /**
+   * @generated from rpc tdfops.v1.ReconcilerService.ReadRevision
+   */
+  readRevision: {
+    methodKind: "unary";
+    input: typeof ReadRevisionRequestSchema;
+    output: typeof ReadRevisionResponseSchema;
   },
   /**
    * @generated from rpc tdfops.v1.ReconcilerService.Apply
