@@ -1,4 +1,4 @@
-# The OIDC issuer whose tokens are trusted. Required.
+# The OIDC issuer whose tokens are trusted. Required, unless sync.target is set.
 issuer: ""
 # The audience that tokens must name. Default: the public URL.
 audience: ""
@@ -55,6 +55,15 @@ source:
   directory:
     configMapName: ""
 
+# With a target, the pod runs `tdfops sync` in place of the server, and keeps that platform equal to the source.
+# It has no store and no port. rootKey is then optional, and must be the platform's own.
+sync:
+  target: ""
+  # An OAuth client that may administer the platform, and an existing Secret with its secret.
+  clientId: ""
+  secretName: ""
+  key: client-secret
+
 # An existing Secret whose keys are the names in manifests' {secret: NAME}.
 secrets:
   secretName: ""
@@ -63,7 +72,7 @@ secrets:
 tls:
   secretName: ""
 
-# Any other flags of `tdfops serve`, such as --enforce-dpop.
+# Any other flags of `tdfops serve` or `tdfops sync`, such as --enforce-dpop.
 extraArgs: []
 extraEnv: []
 extraVolumes: []

@@ -8,7 +8,9 @@ import { structural } from "../../src/sources/kubernetes/crd-schema.ts";
 import { allCrds } from "../../src/sources/kubernetes/crds.ts";
 import { workspace } from "../support/cli.ts";
 import { namespace, yaml } from "../support/manifests.ts";
-import { runPod } from "./pod.ts";
+import { eventually } from "../support/server.ts";
+import { stockLike } from "../targets/support.ts";
+import { launchPod, runPod } from "./pod.ts";
 import { CHART, hasChartTools, helm, render, validateAsKubernetes } from "./tools.ts";
 
 const issuer = "https://login.example.com";
@@ -35,6 +37,7 @@ const everything = {
   nodeSelector: { pool: "a" },
   tolerations: [{ operator: "Exists" }],
 };
+const sync = { target: "https://tdf.example.com", clientId: "opentdf", secretName: "client" };
 const podOf = (objects) => objects.find(({ kind }) => kind === "Deployment").spec.template.spec;
 
 test("each CRD is far below what kubectl apply can hold", () => {
@@ -54,6 +57,7 @@ describe.runIf(hasChartTools())("the chart", () => {
   test.each([
     ["the defaults", { issuer }],
     ["everything on", everything],
+    ["sync", { sync }],
   ])("passes helm lint and fits Kubernetes' schemas, with %s", async (_, values) => {
     expect(await helm(["lint", "--strict"], values)).toMatchObject({ code: 0 });
     const builtIn = (await render(values)).filter(
@@ -94,6 +98,9 @@ describe.runIf(hasChartTools())("the chart", () => {
   test.each([
     ["several replicas on SQLite", { issuer, replicas: 2 }, /replicas.*maximum/],
     ["no issuer", {}, /set issuer/],
+    ["sync without a client", { sync: { target: sync.target } }, /sync\/clientId/],
+    ["two replicas of sync", { sync, replicas: 2, store: everything.store }, /replicas.*maximum/],
+    ["an Ingress for sync", { sync, ingress: everything.ingress }, /ingress\/enabled/],
     ["a misspelt value", { issuer, replicaCount: 2 }, /replicaCount/],
     ["git without a URL", { issuer, source: { type: "git" } }, /source\/git\/url/],
     [
@@ -108,6 +115,17 @@ describe.runIf(hasChartTools())("the chart", () => {
     const pod = await runPod(workspace(), { source }, { data: { policy: { "policy.yaml": yaml(namespace()) } } });
     expect([await pod.probe(), await pod.namespaces()]).toEqual([200, ["example.com"]]);
     expect(await pod.exec("status")).toContain("ready since");
+  });
+
+  test("with a target, its container syncs a ConfigMap to stock, and has no port or store", async () => {
+    const stock = await stockLike();
+    const source = { type: "directory", directory: { configMapName: "policy" } };
+    const objects = await render({ source, sync: { ...sync, target: stock.url } });
+    expect(objects.map(({ kind }) => kind).sort()).toEqual(["Deployment", "ServiceAccount"]);
+    expect(JSON.stringify(podOf(objects))).not.toMatch(/Probe|containerPort|persistentVolumeClaim/);
+    const data = { policy: { "policy.yaml": yaml(namespace()) }, client: { "client-secret": "secret" } };
+    const { output } = launchPod(stock.space, objects, { data });
+    await eventually(() => expect(stock.snapshot().count("PolicyNamespace"), output.stderr).toBe(1));
   });
 
   test("its container serves a git repository", async () => {

@@ -5,11 +5,9 @@ import { render } from "./tools.ts";
 
 /**
  * Does the kubelet's part for the chart's Deployment, in a directory: mounts become folders, Secrets and ConfigMaps come
- * from `data`, and the server listens on a free loopback port. A dev server is the issuer that it trusts.
+ * from `data`, and a server listens on a free loopback port.
  */
-export async function runPod(space, values, { data = {}, env = {} } = {}) {
-  const login = await embed(space);
-  const objects = await render({ issuer: `${login.url}/dev-issuer`, audience: login.url, ...values });
+export function launchPod(space, objects, { data = {}, env = {} } = {}) {
   const { volumes, containers } = objects.find(({ kind }) => kind === "Deployment").spec.template.spec;
   const [{ args, env: variables, volumeMounts, readinessProbe }] = containers;
   const contents = { "tdfops-root-key": { "root-key": ROOT_KEY }, ...data };
@@ -30,7 +28,14 @@ export async function runPod(space, values, { data = {}, env = {} } = {}) {
   const podEnv = { TDFOPS_ROOT_KEY: undefined, TMPDIR: local("/tmp"), ...Object.fromEntries(resolved), ...env };
   const { child, output, done } = space.launch(args.map(local), { env: podEnv });
   space.beforeRemoval(() => child.kill() && done);
+  return { output, done, podEnv, readinessProbe };
+}
 
+/** The chart's server, once it serves. A dev server is the issuer that it trusts. */
+export async function runPod(space, values, options = {}) {
+  const login = await embed(space);
+  const objects = await render({ issuer: `${login.url}/dev-issuer`, audience: login.url, ...values });
+  const { output, done, podEnv, readinessProbe } = launchPod(space, objects, options);
   const url = await Promise.race([
     eventually(() => JSON.parse(output.stderr.split("\n").find((line) => line.includes('"serving"'))).url),
     done.then(({ stderr }) => Promise.reject(new Error(stderr))),

@@ -1,12 +1,16 @@
-{{/* The flags of `tdfops serve`, as a JSON object. Those with an empty value are left out. */}}
+{{/* The flags of `tdfops serve` or `tdfops sync`, as a JSON object. Those with an empty value are left out. */}}
 {{- define "tdfops.flags" -}}
 {{- $source := .Values.source }}
-{{- $flags := dict
+{{- $flags := dict "owner" $source.owner }}
+{{- if .Values.sync.target }}
+{{- $_ := merge $flags (dict "target" .Values.sync.target "client-id" .Values.sync.clientId) }}
+{{- else }}
+{{- $_ := merge $flags (dict
   "listen" "0.0.0.0:8080"
   "public-url" (include "tdfops.publicUrl" .)
   "issuer" (required "set issuer to the URL of the OIDC issuer to trust" .Values.issuer)
-  "audience" .Values.audience
-  "owner" $source.owner }}
+  "audience" .Values.audience) }}
+{{- end }}
 {{- if .Values.secrets.secretName }}
 {{- $_ := set $flags "secrets-dir" "/etc/tdfops/secrets" }}
 {{- end }}
@@ -40,7 +44,7 @@
 {{/* Each volume that these values call for, with where it is mounted, as a JSON object by name. */}}
 {{- define "tdfops.volumes" -}}
 {{- $volumes := dict "tmp" (dict "path" "/tmp" "writable" true "source" (dict "emptyDir" dict)) }}
-{{- if eq .Values.store.type "sqlite" }}
+{{- if and (eq .Values.store.type "sqlite") (not .Values.sync.target) }}
 {{- $claim := dict "claimName" (.Values.store.sqlite.existingClaim | default (include "tdfops.name" .)) }}
 {{- $_ := set $volumes "store" (dict "path" "/var/lib/tdfops" "writable" true "source" (dict "persistentVolumeClaim" $claim)) }}
 {{- end }}

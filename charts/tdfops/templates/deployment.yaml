@@ -1,4 +1,5 @@
 {{- $isCluster := eq .Values.source.type "kubernetes" }}
+{{- $isSync := not (empty .Values.sync.target) }}
 {{- $volumes := include "tdfops.volumes" . | fromJson }}
 apiVersion: apps/v1
 kind: Deployment
@@ -7,8 +8,8 @@ metadata:
 spec:
   replicas: {{ .Values.replicas }}
   strategy:
-    # SQLite's volume cannot be on two nodes at once.
-    type: {{ ternary "Recreate" "RollingUpdate" (eq .Values.store.type "sqlite") }}
+    # SQLite's volume cannot be on two nodes at once, and sync holds no lease.
+    type: {{ ternary "Recreate" "RollingUpdate" (or $isSync (eq .Values.store.type "sqlite")) }}
   selector:
     matchLabels:
       {{- include "tdfops.selector" . | nindent 6 }}
@@ -36,7 +37,7 @@ spec:
           image: {{ printf "%s:%s" .Values.image.repository (.Values.image.tag | default .Chart.AppVersion) | quote }}
           imagePullPolicy: {{ .Values.image.pullPolicy }}
           args:
-            - serve
+            - {{ ternary "sync" "serve" $isSync }}
             {{- if $isCluster }}
             - --kubernetes
             {{- end }}
@@ -55,6 +56,15 @@ spec:
                 secretKeyRef:
                   name: {{ .Values.rootKey.secretName | quote }}
                   key: {{ .Values.rootKey.key | quote }}
+                  # On stock OpenTDF, only making a key needs it.
+                  optional: {{ $isSync }}
+            {{- if $isSync }}
+            - name: TDFOPS_CLIENT_SECRET
+              valueFrom:
+                secretKeyRef:
+                  name: {{ .Values.sync.secretName | quote }}
+                  key: {{ .Values.sync.key | quote }}
+            {{- else }}
             # Not a flag, so that commands run with kubectl exec find the store too.
             - name: TDFOPS_STORE
               {{- if eq .Values.store.type "sqlite" }}
@@ -65,9 +75,11 @@ spec:
                   name: {{ .Values.store.postgres.secretName | quote }}
                   key: {{ .Values.store.postgres.key | quote }}
               {{- end }}
+            {{- end }}
             {{- with .Values.extraEnv }}
             {{- toYaml . | nindent 12 }}
             {{- end }}
+          {{- if not $isSync }}
           ports:
             - name: http
               containerPort: 8080
@@ -82,6 +94,7 @@ spec:
             preStop:
               exec:
                 command: [sleep, "5"]
+          {{- end }}
           resources:
             {{- toYaml .Values.resources | nindent 12 }}
           securityContext:

@@ -1,3 +1,4 @@
+{{- if not .Values.sync.target }}
 apiVersion: policy/v1
 kind: PodDisruptionBudget
 metadata:
@@ -7,3 +8,4 @@ spec:
   selector:
     matchLabels:
       {{- include "tdfops.selector" . | nindent 6 }}
+{{- end }}

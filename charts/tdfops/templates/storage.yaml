@@ -1,4 +1,4 @@
-{{- if and (eq .Values.store.type "sqlite") (not .Values.store.sqlite.existingClaim) }}
+{{- if and (eq .Values.store.type "sqlite") (not .Values.store.sqlite.existingClaim) (not .Values.sync.target) }}
 apiVersion: v1
 kind: PersistentVolumeClaim
 metadata:
