@@ -51,6 +51,7 @@ test("under --dev it just opens, and shows why a source is stalled", async () =>
   });
   expect(await textAt(`${url}/ui`)).toMatch(/Stalled.*policy\.yaml:1/s);
   for (const page of PAGES) expect((await fetch(`${url}/ui${page}`)).status).toBe(200);
+  expect((await fetch(url)).url).toBe(`${url}/ui`);
   expect((await fetch(`${url}/ui/revisions?number=9`)).status).toBe(404);
 });
 

@@ -100,6 +100,7 @@ export function statusPage(
   return {
     routes: [
       ...pageRoutes,
+      { method: "GET", path: "/", access: "public", handle: () => ({ status: 302, headers: { location: link("") } }) },
       asset("style.css", "text/css; charset=utf-8", STYLE),
       asset("icon.svg", "image/svg+xml", ICON),
       sessionRoute("sign-out", async () => ""),
