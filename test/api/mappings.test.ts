@@ -144,6 +144,18 @@ test("a resource mapping takes its group's namespace, and outlives the group", a
   expect(await api.one("GetResourceMapping", { id })).not.toHaveProperty("group");
 });
 
+test("a group that moves to another namespace takes its mappings along", async () => {
+  const { api, namespace, high } = await apiWithLevels();
+  const other = await api.namespace("example.org");
+  const group = await api.one("CreateResourceMappingGroup", { namespaceId: namespace.id, name: "words" });
+  const { id } = await api.one("CreateResourceMapping", { attributeValueId: high.id, terms: ["a"], groupId: group.id });
+  await api.rpc("UpdateResourceMappingGroup", { id: group.id, namespaceId: other.id, name: "terms" });
+  expect(await api.one("ListResourceMappings", { namespaceId: other.id })).toMatchObject([
+    { id, group: { fqn: "https://example.org/resm/terms" } },
+  ]);
+  await api.expectExportToAdopt();
+});
+
 test("triggers are added, replaced as a whole, and removed", async () => {
   const { api, high, low } = await apiWithLevels();
   const other = await api.namespace("example.org");

@@ -5,7 +5,7 @@ import { ResourceMappingService } from "../../wire/gen/policy/resourcemapping/re
 import { resourceGroupMessage, resourceMappingMessage } from "../../wire/mappings.ts";
 import type { Services } from "../http/rpcs.ts";
 import type { ServiceContext } from "../services/context.ts";
-import { given } from "./operations/edits.ts";
+import { change, given } from "./operations/edits.ts";
 import {
   chosenNamespace,
   find,
@@ -42,9 +42,11 @@ export function resourceGroupService(context: ServiceContext): Services {
         })),
       }),
       updateResourceMappingGroup: async (request, call) => ({
-        resourceMappingGroup: await groups.update(call, request, (_, draft) =>
-          given({ namespace: chosenNamespace(draft.base, request), name: request.name.toLowerCase() }),
-        ),
+        resourceMappingGroup: await groups.update(call, request, (group, draft) => {
+          const moved = given({ namespace: chosenNamespace(draft.base, request) });
+          for (const mapping of draft.base.referrers(group, "ResourceMapping")) change(draft, mapping, moved);
+          return { ...moved, ...given({ name: request.name.toLowerCase() }) };
+        }),
       }),
       deleteResourceMappingGroup: async (request, call) => ({
         resourceMappingGroup: await groups.delete(call, request),
