@@ -30,6 +30,10 @@ export const PAGE_SIZE_MAX = 2500;
 export const BATCH_MAX_ITEMS = 250;
 /** Terms of a resource mapping. */
 export const TERMS_MAX_ITEMS = 1000;
+/** Values made together with their attribute, obligation or registered resource. */
+export const VALUES_MAX_ITEMS = 100_000;
+/** Actions, triggers, bindings, labels or entities in one call. */
+export const LIST_MAX_ITEMS = 10_000;
 
 /** The public key that is cached with a key access server, and its id. */
 export const PEM_MAX_LENGTH = 8192;

@@ -46,3 +46,9 @@ test("keys are also given as grants, for older SDKs", async () => {
     },
   ]);
 });
+
+test("an error that quotes a very long name stays short, and keeps its cause", async () => {
+  const { api } = await apiWithLevels();
+  const refusal = await api.refusal("GetAttribute", { fqn: `https://example.com/attr/${"a".repeat(100_000)}` });
+  expect(refusal).toMatch(/^not_found: resource not found: .{1000,2000}" does not exist$/);
+});

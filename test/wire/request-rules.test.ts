@@ -8,6 +8,8 @@ const id = "6f1d3c1e-0d55-4b0e-9a51-3f7d0c1b2a99";
 const attribute = { namespaceId: id, name: "a", rule: "ANY_OF" };
 const key = { kasId: id, keyId: "k", keyAlgorithm: "RSA_2048", publicKeyCtx: { pem: "x" } };
 const fqns = (length) => Array.from({ length }, (_, index) => `https://a.com/attr/a/value/v${index}`);
+const names = (length) => Array.from({ length }, (_, index) => `n${index}`);
+const actions = (length) => names(length).map((name) => ({ name }));
 
 async function call(name, body) {
   const method = API_SERVICES.flatMap((service) => service.methods).find((candidate) => candidate.name === name);
@@ -19,6 +21,8 @@ test.each([
   ["CreateNamespace", { name: "Sub.Example.com" }],
   ["CreateAttribute", { ...attribute, name: "a".repeat(253), values: ["a_b-c", "1"] }],
   ["GetAttribute", { fqn: "https://a.com/attr/a" }],
+  ["CreateAttribute", { ...attribute, values: names(100_000) }],
+  ["UpdateSubjectMapping", { id, actions: actions(10_000) }],
   ["GetAttribute", { id }],
   ["UpdateAction", { id }],
   ["ListActions", {}],
@@ -41,6 +45,9 @@ test.each([
   ["CreateAttribute", { ...attribute, values: ["a", "a"] }, "[repeated.unique]"],
   ["CreateAttribute", { ...attribute, values: fqns(25) }, "; and 5 more"],
   ["CreateAttribute", { namespaceId: "x" }, /namespace_id: must be a valid UUID.*name: .*rule: /],
+  ["CreateAttribute", { ...attribute, values: names(100_001) }, /values: .*100000/],
+  ["UpdateSubjectMapping", { id, actions: actions(10_001) }, /actions: .*10000/],
+  ["UpdateNamespace", { id, metadata: { labels: { ["k".repeat(4097)]: "v" } } }, "at most 4096 characters"],
   ["GetAttribute", {}, "id, attribute_id, fqn"],
   ["GetAttribute", { id, attributeId: id }, "id, attribute_id, fqn"],
   ["GetKeyMappingsByFqns", { fqns: fqns(251) }, /fqns: .*250/],

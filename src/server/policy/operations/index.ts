@@ -1,4 +1,5 @@
 import type { HandlerContext } from "@connectrpc/connect";
+import { distinct } from "../../../model/canonical.ts";
 import type { Draft } from "../../../model/draft.ts";
 import type { SpecOf } from "../../../model/kinds/index.ts";
 import type { KindName } from "../../../model/kinds/kind.ts";
@@ -65,9 +66,9 @@ export function operationsOn<K extends KindName, M>(
     },
     getMany(fqns, select) {
       const view = currentView(context);
-      const found = fqns.flatMap((fqn) => {
+      const found = distinct(fqns.map((fqn) => fqn.toLowerCase())).flatMap((fqn) => {
         const object = select(view.snapshot, fqn);
-        return object ? [[fqn.toLowerCase(), message(view, object)] as const] : [];
+        return object ? [[fqn, message(view, object)] as const] : [];
       });
       return Object.fromEntries(found);
     },
