@@ -12,7 +12,8 @@ import type { Plan, PlanOptions } from "../plan/plan.ts";
 /** From files to a plan without errors. Otherwise throws `invalid_argument`, with every diagnostic. */
 export function planSource(files: readonly SourceFile[], snapshot: Snapshot, options: PlanOptions): Plan {
   // What the owner has and the source lacks is about to go, so the source cannot lean on it.
-  const remains = (object: Stored): boolean => object.owner !== options.owner || options.prune === false;
+  const remains = (object: Stored): boolean =>
+    object.owner !== options.owner || (options.prune === false && !object.pruned);
   const checked = checkSource(files, { snapshot, remains });
   refuseErrors(checked.diagnostics);
   const plan = computePlan(checked.objects, snapshot, options);

@@ -34,7 +34,8 @@ export function computePlan(declared: readonly Desired[], before: Snapshot, opti
   for (const kind of kindNames) {
     // Taken for each kind in turn, so that children are found under their parents' new names.
     const view = before.count(kind) > 0 ? draft.view : before;
-    const ofKind = settleKeys(byKind.get(kind) ?? [], view, { owner, keeps });
+    const manifests = byKind.get(kind) ?? [];
+    const ofKind = kind === "KasKey" ? settleKeys(manifests, { before: view, owner, keeps }) : manifests;
     const matches = matchStored(view, kind, ofKind);
     for (const [desired, stored] of matches) {
       manifestsById.set(stored.id, desired);

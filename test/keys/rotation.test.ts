@@ -1,12 +1,11 @@
 import fc from "fast-check";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { exportManifests } from "../../src/manifest/export.ts";
 import { DirectorySource } from "../../src/sources/directory.ts";
 import { workspace } from "../support/cli.ts";
 import { errorsOf, localPlatform } from "../support/local-platform.ts";
 import { annotated, attribute, fqn, yaml } from "../support/manifests.ts";
 import { eventually } from "../support/server.ts";
-import { KAS_URI, key, keyServer, kidsOf, policy, RED } from "./support.ts";
+import { exported, KAS_URI, key, keyServer, kidsOf, policy, RED } from "./support.ts";
 
 const HOUR_MS = 3_600_000;
 
@@ -17,9 +16,6 @@ function passTime(ms) {
   vi.setSystemTime(now + ms);
   onTestFinished(() => vi.useRealTimers());
 }
-
-const exported = (server) =>
-  JSON.parse(JSON.stringify(exportManifests(server.platform.policy.current(), "default").documents));
 
 test("`replaces` moves the base key and the mappings in one commit, whatever the old manifest says", async () => {
   const server = await keyServer();
@@ -112,6 +108,28 @@ test("a series' manifest describes its newest member, an older one can be single
   const singledOut = [policy(), key("k-2", { base: true, rotateEvery: "2h" }), key("k", { status: "COMPROMISED" })];
   expect(await server.apply(singledOut)).toEqual(["update KasKey k"]);
   expect([await server.read(first), await server.read(first, "opentdf")]).toEqual(["denied", "plans"]);
+});
+
+test("without `rotateEvery`, a series stops at its newest member, which its manifest still describes", async () => {
+  const server = await keyServer();
+  await server.apply([policy(), key("k", { base: true, rotateEvery: "1h" })]);
+  passTime(HOUR_MS);
+  await eventually(() => expect(server.stored("k-2")).toBeDefined());
+  vi.useRealTimers();
+
+  expect(await server.apply([policy(), key("k", { base: true })])).toEqual(["update KasKey k-2"]);
+  expect(server.stored("k-2").spec.rotateEvery).toBeUndefined();
+  expect(await kidsOf(await server.encrypt())).toEqual(["k-2"]);
+  const afterLeak = [policy(), key("k", { base: true, status: "COMPROMISED" }), key("next", { replaces: "k" })];
+  expect(await server.apply(afterLeak)).toEqual(["update KasKey k-2", "create KasKey next"]);
+  expect(await kidsOf(await server.encrypt())).toEqual(["next"]);
+});
+
+test("applying only a replaced key's manifest does not put it back in use", async () => {
+  const { apply } = await localPlatform();
+  const k1 = key("k1", { protects: [RED] });
+  await apply([...policy(), k1, key("k2", { replaces: "k1" })]);
+  expect(await apply([k1], { prune: false })).toEqual([]);
 });
 
 test("past `notAfter` a key is no longer offered, still unwraps, and is no drift", async () => {

@@ -6,9 +6,9 @@ import { Code, ConnectError } from "@connectrpc/connect";
 import { pino } from "pino";
 import { connectToPlatform, decrypt, encrypt } from "../../src/client/index.ts";
 import { planSource } from "../../src/core/plan-source.ts";
-import { assertApplicable } from "../../src/plan/consent.ts";
+import { exportManifests } from "../../src/manifest/export.ts";
 import { workspace } from "../support/cli.ts";
-import { linesOf } from "../support/local-platform.ts";
+import { applyPlan } from "../support/local-platform.ts";
 import { attribute, fqn, manifest, mapping, namespace, sourceOf } from "../support/manifests.ts";
 import { embed } from "../support/server.ts";
 import { edited, unzip } from "../tdf/support.ts";
@@ -29,6 +29,9 @@ export const policy = (kas = {}) => [
 ];
 
 export const key = (kid, spec = {}) => manifest("KasKey", kid, { kas: "main", algorithm: "ec:secp256r1", ...spec });
+
+export const exported = ({ platform }) =>
+  JSON.parse(JSON.stringify(exportManifests(platform.policy.current(), "default").documents));
 
 export const kidsOf = async (file) => (await unzip(file)).encryption.keyAccess.map(({ kid }) => kid);
 
@@ -72,16 +75,7 @@ export async function keyServer(space = workspace(), options = {}) {
   const { platform } = api;
   const plan = async (documents, flags = {}) =>
     planSource(sourceOf(documents.flat()), await platform.policy.refresh(), { owner: "default", ...flags });
-  async function apply(documents, flags = {}) {
-    const planned = await plan(documents, flags);
-    assertApplicable(planned, flags);
-    await platform.commit({
-      base: planned.before,
-      writes: planned.changes,
-      author: { actor: "test", owner: planned.owner },
-    });
-    return linesOf(planned);
-  }
+  const apply = async (documents, flags = {}) => applyPlan(platform, await plan(documents, flags), flags);
   const stored = (kid) => platform.policy.current().get("KasKey", kid);
   return { ...api, ...filesAt(api, space), space, log, plan, apply, stored };
 }
@@ -95,15 +89,9 @@ export const storeBytes = (space) =>
 
 /** The file with one bit of its wrapped key flipped. */
 export const damaged = (file) =>
-  edited(
-    file,
-    ({
-      encryption: {
-        keyAccess: [access],
-      },
-    }) => {
-      const bytes = Buffer.from(access.wrappedKey, "base64");
-      bytes[20] ^= 1;
-      access.wrappedKey = bytes.toString("base64");
-    },
-  );
+  edited(file, ({ encryption }) => {
+    const [access] = encryption.keyAccess;
+    const bytes = Buffer.from(access.wrappedKey, "base64");
+    bytes[20] ^= 1;
+    access.wrappedKey = bytes.toString("base64");
+  });

@@ -24,17 +24,7 @@ export async function localPlatform(space = workspace(), options = {}) {
     platform,
     snapshot,
     plan,
-    /** Gives the changes, as lines. */
-    async apply(documents, flags = {}) {
-      const planned = plan(documents, flags);
-      assertApplicable(planned, flags);
-      await platform.commit({
-        base: planned.before,
-        writes: planned.changes,
-        author: { actor: "test", owner: planned.owner },
-      });
-      return linesOf(planned);
-    },
+    apply: async (documents, flags = {}) => applyPlan(platform, plan(documents, flags), flags),
     /** Makes an unowned object, as an RPC does. */
     createThroughApi: (kind, spec, labels = {}, bookkeeping = {}) =>
       platform.edit({ actor: "api" }, (draft) => draft.create(contentOf(kind, spec, labels), bookkeeping)),
@@ -45,6 +35,13 @@ export async function localPlatform(space = workspace(), options = {}) {
         resources: [{ attributeValues: values.map(fqn) }],
       })[0].permit,
   };
+}
+
+/** Commits a plan as `apply` does, and gives its changes as lines. */
+export async function applyPlan(platform, plan, flags) {
+  assertApplicable(plan, flags);
+  await platform.commit({ base: plan.before, writes: plan.changes, author: { actor: "test", owner: plan.owner } });
+  return linesOf(plan);
 }
 
 export const linesOf = ({ changes }) =>

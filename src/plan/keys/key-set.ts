@@ -1,0 +1,41 @@
+import { protectedKindOf } from "../../model/fqn.ts";
+import type { KasKeySpec } from "../../model/kinds/keys.ts";
+import { contentOf, type Desired, type Stored } from "../../model/objects.ts";
+import type { Snapshot } from "../../model/snapshot.ts";
+
+export type Key = Desired<"KasKey">;
+
+/** By identity. */
+export type KeySet = ReadonlyMap<string, Key>;
+
+/** What the plan knows by the time that it comes to the keys. */
+export interface Settling {
+  /** The stored policy, as this plan's renames leave it. */
+  readonly before: Snapshot;
+  readonly owner: string;
+  /** Whether the plan leaves a stored object unpruned, counting the manifests of the kinds before keys. */
+  readonly keeps: (object: Stored) => boolean;
+}
+
+export const keySetOf = (keys: readonly Key[]): KeySet => new Map(keys.map((key) => [key.key, key]));
+
+export const withKeySpec = (key: Key, changes: Partial<KasKeySpec>): Key => ({
+  ...key,
+  ...contentOf("KasKey", { ...key.spec, ...changes }, key.labels),
+});
+
+/** A stored key that has no manifest, as it is, on behalf of the manifest that concerns it. */
+export function kept(stored: Stored<"KasKey">, manifest: Pick<Key, "origin" | "adopt" | "ignore">): Key {
+  const { kind, key, spec, labels } = stored;
+  return { ...manifest, kind, key, spec, labels, protected: stored.protected ?? false, renamedFrom: undefined };
+}
+
+/** No manifest may name a pruned namespace, attribute or value, so a key that protects one could not be exported. */
+export function mayBeProtected(fqn: string, { before, keeps }: Settling): boolean {
+  const target = before.get(protectedKindOf(fqn) ?? "PolicyNamespace", fqn);
+  return !target || keeps(target);
+}
+
+/** Whether the owner's key can stay without a manifest. One that cannot is pruned, and its successor inherits all the same. */
+export const canBeKept = (stored: Stored<"KasKey">, settling: Settling): boolean =>
+  stored.owner === settling.owner && !stored.pruned && stored.spec.protects.every((it) => mayBeProtected(it, settling));

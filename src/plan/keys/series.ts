@@ -1,0 +1,41 @@
+import { distinct } from "../../model/canonical.ts";
+import { membersOf } from "../../model/key-series.ts";
+import type { Stored } from "../../model/objects.ts";
+import { canBeKept, type Key, type KeySet, kept, type Settling, withKeySpec } from "./key-set.ts";
+
+type Members = readonly Stored<"KasKey">[];
+
+/** Makes each series' manifest describe the newest member, and keeps the older ones as they are. */
+export function expandSeries(manifests: KeySet, settling: Settling): KeySet {
+  const { before } = settling;
+  const keys = new Map(manifests);
+  const named = [...manifests.keys()].flatMap((identity) => before.get("KasKey", identity) ?? []);
+  for (const newest of distinct(named.flatMap((key) => membersOf(before, key).slice(-1)))) {
+    const members = membersOf(before, newest);
+    const speakers = seriesManifests(members, manifests);
+    // Of several, the one that names the latest member counts, so that a rotation does not change which.
+    const manifest = speakers.at(-1);
+    if (!manifest) continue;
+    for (const { key } of speakers) if (key !== newest.key) keys.delete(key);
+    if (!keys.has(newest.key)) keys.set(newest.key, withKeySpec(manifest, { kid: newest.spec.kid }));
+    for (const member of members) {
+      if (!keys.has(member.key) && canBeKept(member, settling)) keys.set(member.key, kept(member, manifest));
+    }
+  }
+  return keys;
+}
+
+/**
+ * The manifests that speak for the whole series. Any other singles out the member that it names, as to mark it
+ * COMPROMISED. An ACTIVE one never does, with or without `rotateEvery`, so that no retired member comes back into use.
+ */
+function seriesManifests(members: Members, manifests: KeySet): Key[] {
+  const [first, newest] = [members[0], members.at(-1)];
+  const declared = members.flatMap(({ key }) => manifests.get(key) ?? []);
+  const speakers = declared.filter(
+    ({ key, spec }) => spec.rotateEvery ?? (spec.status === "ACTIVE" && key !== newest?.key),
+  );
+  if (speakers.length > 0 || manifests.has(newest?.key ?? "")) return speakers;
+  // A new status on the manifest that began a series is meant for the key in use, also once it no longer rotates.
+  return declared.filter(({ key, spec }) => key === first?.key && spec.status !== first.spec.status);
+}
