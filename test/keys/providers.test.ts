@@ -2,7 +2,7 @@ import { generateKeyPairSync, randomBytes } from "node:crypto";
 import { sql } from "kysely";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { generateKeyPair, seal } from "../../src/crypto/index.ts";
-import { crc32c } from "../../src/keys/providers/gcp-checksums.ts";
+import { crc32c } from "../../src/keys/providers/gcp-integrity.ts";
 import { workspace } from "../support/cli.ts";
 import { manifest } from "../support/manifests.ts";
 import { aws } from "./services/aws.ts";
@@ -176,6 +176,24 @@ test("damage on the way to or from Google is tried again, and is never a tampere
   service.interfere = damageAnswer;
   expect(await server.read(file)).toBe("unreachable");
   expect(server.log.join()).toContain("damaged on the way");
+});
+
+const toOtherKey = (request) =>
+  Object.assign(request, { url: request.url.replace(/(cryptoKeys\/[\w-]+)/, "$1-other") });
+const withoutChecksum = (request) => Object.assign(request, { body: request.body.replace(/,"\w+Crc32c":"\d+"/, "") });
+
+test.each([
+  [":encrypt", toOtherKey, LOCAL],
+  ["/publicKey", toOtherKey, REMOTE_RSA],
+  [":encrypt", withoutChecksum, LOCAL],
+  [":asymmetricDecrypt", withoutChecksum, REMOTE_RSA],
+])("Google's answer to %s is refused if it shows another key, or a lost checksum (%#)", async (call, damage, spec) => {
+  const { service, server, documentsWith } = await setUp(gcp, spec);
+  service.keys.set("tdfops-sealing-other", { secret: randomBytes(32) });
+  service.keys.set("tdfops-key-k1-other", generateKeyPairSync("rsa", { modulusLength: 2048 }));
+  service.interfere = (request) => void (request.url.endsWith(call) && damage(request));
+  await expect(server.apply(documentsWith())).rejects.toThrow("damaged on the way");
+  expect(service.requests.filter(({ url }) => url.endsWith(call))).toHaveLength(3);
 });
 
 const TOO_OLD = [400, { errors: ["ciphertext or signature version is disallowed by policy (too old)"] }];

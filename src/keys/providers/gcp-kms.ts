@@ -1,10 +1,18 @@
 import { setTimeout as delay } from "node:timers/promises";
-import { DamagedInTransit, untilIntact, verified, withChecksum } from "./gcp-checksums.ts";
+import {
+  assertChecksumArrived,
+  assertNames,
+  DamagedInTransit,
+  untilIntact,
+  verified,
+  withChecksum,
+} from "./gcp-integrity.ts";
 import { machineToken, serviceAccountToken } from "./gcp-tokens.ts";
 import { bodyOf, type Reply, request, withJson, withTokens } from "./http.ts";
 import { type Call, type Provider, ProviderError, type ProviderSetup } from "./provider.ts";
 
 interface Answer {
+  readonly name: string;
   readonly ciphertext: string;
   readonly ciphertextCrc32c: string;
   readonly plaintext: string;
@@ -12,6 +20,7 @@ interface Answer {
   readonly pem: string;
   readonly pemCrc32c: string;
   readonly verifiedPlaintextCrc32c: boolean;
+  readonly verifiedCiphertextCrc32c: boolean;
   readonly state: string;
   readonly error: { readonly status?: string; readonly message?: string };
 }
@@ -56,7 +65,9 @@ export function connect({ spec, location, secret }: ProviderSetup): Provider {
     use(call, path, withChecksum("ciphertext", ciphertext), (reply) => {
       if (reply.body.error?.status === "INVALID_ARGUMENT") return undefined;
       // JSON leaves out a field that is empty.
-      const { plaintext = "", plaintextCrc32c } = bodyOf(reply);
+      const { plaintext = "", plaintextCrc32c, verifiedCiphertextCrc32c } = bodyOf(reply);
+      // A symmetric key's answer has no such field, since its ciphertext proves itself.
+      if (path.endsWith(":asymmetricDecrypt")) assertChecksumArrived(verifiedCiphertextCrc32c);
       return verified(plaintext, plaintextCrc32c);
     });
 
@@ -80,14 +91,16 @@ export function connect({ spec, location, secret }: ProviderSetup): Provider {
     },
     seal: async (call, plaintext) =>
       use(call, `${pathsOf(call).key}:encrypt`, withChecksum("plaintext", plaintext), (reply) => {
-        const { ciphertext, ciphertextCrc32c, verifiedPlaintextCrc32c } = bodyOf(reply);
-        if (!verifiedPlaintextCrc32c) throw new DamagedInTransit();
+        const { name, ciphertext, ciphertextCrc32c, verifiedPlaintextCrc32c } = bodyOf(reply);
+        assertNames(name, `${spec.keyRing}/${pathsOf(call).key}`);
+        assertChecksumArrived(verifiedPlaintextCrc32c);
         return verified(ciphertext, ciphertextCrc32c);
       }),
     unseal: async (call, sealed) => open(call, `${pathsOf(call).key}:decrypt`, sealed),
     publicKey: async (call) =>
       use(call, `${pathsOf(call).version}/publicKey`, undefined, (reply) => {
-        const { pem, pemCrc32c } = bodyOf(reply);
+        const { name, pem, pemCrc32c } = bodyOf(reply);
+        assertNames(name, `${spec.keyRing}/${pathsOf(call).version}`);
         return verified(pem, pemCrc32c, "utf8").toString();
       }),
     decrypt: async (call, ciphertext) => open(call, `${pathsOf(call).version}:asymmetricDecrypt`, ciphertext),

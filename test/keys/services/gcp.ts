@@ -1,15 +1,15 @@
 import { generateKeyPairSync, randomBytes, randomUUID } from "node:crypto";
 import { jwtVerify } from "jose";
 import { seal, unseal } from "../../../src/crypto/index.ts";
-import { crc32c } from "../../../src/keys/providers/gcp-checksums.ts";
+import { crc32c } from "../../../src/keys/providers/gcp-integrity.ts";
 import { bytes, oaepSha1, startService } from "./service.ts";
 
 const RING = "projects/p1/locations/global/keyRings/ring";
 const account = generateKeyPairSync("rsa", { modulusLength: 2048 });
 const failure = (code, status, message = "The request failed.") => [code, { error: { code, status, message } }];
 const checksummed = (field, data) => ({ [field]: data.toString("base64"), [`${field}Crc32c`]: crc32c(data) });
-const decrypted = (plaintext) =>
-  plaintext ? [200, checksummed("plaintext", plaintext)] : failure(400, "INVALID_ARGUMENT");
+const decrypted = (plaintext, more = {}) =>
+  plaintext ? [200, { ...checksummed("plaintext", plaintext), ...more }] : failure(400, "INVALID_ARGUMENT");
 
 function create(keys, id, { purpose, versionTemplate }) {
   const [, bits] = /^RSA_DECRYPT_OAEP_(2048|4096)_SHA1$/.exec(versionTemplate.algorithm) ?? [];
@@ -22,7 +22,8 @@ function create(keys, id, { purpose, versionTemplate }) {
   return [200, { name: `${RING}/cryptoKeys/${id}`, purpose }];
 }
 
-function use(key, operation, input) {
+function use(key, id, operation, input) {
+  const name = `${RING}/cryptoKeys/${id}/cryptoKeyVersions/1`;
   if (operation === "GET ") return [200, {}];
   if (operation === "GET /cryptoKeyVersions/1")
     return [200, { state: key.pendingPolls-- > 0 ? "PENDING_GENERATION" : "ENABLED" }];
@@ -35,16 +36,18 @@ function use(key, operation, input) {
   switch (operation) {
     case "POST :encrypt": {
       const sealed = checksummed("ciphertext", seal(key.secret, bytes(input.plaintext)));
-      return [200, { ...sealed, verifiedPlaintextCrc32c: Boolean(checksum) }];
+      return [200, { name, ...sealed, verifiedPlaintextCrc32c: Boolean(checksum) }];
     }
     case "POST :decrypt":
       return decrypted(unseal(key.secret, bytes(input.ciphertext)));
     case "GET /cryptoKeyVersions/1/publicKey": {
       const pem = key.publicKey.export({ type: "spki", format: "pem" });
-      return [200, { pem, pemCrc32c: crc32c(Buffer.from(pem)) }];
+      return [200, { name, pem, pemCrc32c: crc32c(Buffer.from(pem)) }];
     }
     case "POST /cryptoKeyVersions/1:asymmetricDecrypt":
-      return decrypted(oaepSha1(key.privateKey, bytes(input.ciphertext)));
+      return decrypted(oaepSha1(key.privateKey, bytes(input.ciphertext)), {
+        verifiedCiphertextCrc32c: Boolean(checksum),
+      });
     default:
       return failure(404, "NOT_FOUND");
   }
@@ -76,7 +79,7 @@ export async function gcp() {
       new RegExp(`^/v1/${RING}/cryptoKeys(?:\\?cryptoKeyId=(.*)|/([\\w-]+)(.*))$`).exec(url) ?? [];
     const input = JSON.parse(body || "{}");
     if (created) return create(keys, created, input);
-    return keys.has(id) ? use(keys.get(id), `${method} ${rest}`, input) : failure(404, "NOT_FOUND");
+    return keys.has(id) ? use(keys.get(id), id, `${method} ${rest}`, input) : failure(404, "NOT_FOUND");
   });
   const keyFile = {
     type: "service_account",

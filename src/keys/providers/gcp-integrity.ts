@@ -1,22 +1,15 @@
+import castagnoli from "crc-32/crc32c.js";
 import { expected } from "./http.ts";
 import { ProviderError } from "./provider.ts";
 
-const CASTAGNOLI = 0x82f63b78;
 const ATTEMPTS = 3;
 
-/** In decimal, as JSON carries a 64-bit integer. Node's own CRC-32 has another polynomial. */
-export function crc32c(bytes: Buffer): string {
-  let crc = ~0;
-  for (const byte of bytes) {
-    crc ^= byte;
-    for (let bit = 0; bit < 8; bit++) crc = (crc >>> 1) ^ (crc & 1 ? CASTAGNOLI : 0);
-  }
-  return String(~crc >>> 0);
-}
+/** Unsigned and in decimal, as JSON carries a 64-bit integer. */
+export const crc32c = (bytes: Buffer): string => String(castagnoli.buf(bytes) >>> 0);
 
 export class DamagedInTransit extends ProviderError {
   constructor() {
-    super("a checksum shows that data is damaged on the way");
+    super("its answer shows that data is damaged on the way");
   }
 }
 
@@ -29,6 +22,17 @@ export function verified(field: unknown, checksum: unknown, encoding: BufferEnco
   const bytes = Buffer.from(expected(field), encoding);
   if (crc32c(bytes) !== String(checksum)) throw new DamagedInTransit();
   return bytes;
+}
+
+/** Google says whether a request's checksum arrived: without it, the input may have been damaged unnoticed. */
+export function assertChecksumArrived(isVerified: boolean | undefined): void {
+  if (!isVerified) throw new DamagedInTransit();
+}
+
+/** A request's key has no checksum, so the answer names it. The project is passed over, as it has both an id and a number. */
+export function assertNames(name: unknown, intended: string): void {
+  const withinProject = (path: string): string => `${path.replace(/^projects\/[^/]+/, "")}/`;
+  if (!withinProject(expected(name)).startsWith(withinProject(intended))) throw new DamagedInTransit();
 }
 
 /** Google asks that a damaged exchange be discarded and repeated a few times. */
