@@ -10,15 +10,14 @@ export const CHECK_SETTING = "root-key-check";
 /** Whichever of a key and its successor the store's keys are sealed under. Throws if it is neither. */
 export async function rootKeyInUse(db: Database, rootKey: RootKey): Promise<RootKey> {
   const checkValue = (await readSetting(db, CHECK_SETTING)) ?? rootKey.checkValue;
-  const inUse = [rootKey, rootKey.successor].find((key) => key?.checkValue === checkValue);
+  // A key that is yet to be made cannot be the store's, and trying it would leave its file behind.
+  const inUse = rootKey.isMade && [rootKey, rootKey.successor].find((key) => key?.checkValue === checkValue);
   if (inUse) return inUse;
-  throw new TdfopsError(
-    "failed_precondition",
-    `the root key in ${rootKey.origin} is not the one that this store uses`,
-    {
-      hint: "set TDFOPS_ROOT_KEY to the key that it was first used with, or last rotated to; nothing was changed",
-    },
-  );
+  const fault = rootKey.isMade
+    ? `the root key in ${rootKey.origin} is not the one that this store uses`
+    : `this store already has a root key, which is in neither TDFOPS_ROOT_KEY nor ${rootKey.origin}`;
+  const hint = "set TDFOPS_ROOT_KEY to the key that it was first used with, or last rotated to; nothing was changed";
+  throw new TdfopsError("failed_precondition", fault, { hint });
 }
 
 /** Seals inside the write transaction, so that nothing is sealed under a root key that a rotation has retired. */

@@ -1,10 +1,16 @@
 import { createHmac, randomBytes } from "node:crypto";
-import { existsSync, linkSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { dirname } from "node:path";
+import { existsSync } from "node:fs";
 import { seal, unseal } from "../crypto/index.ts";
 import { TdfopsError } from "../model/errors.ts";
+import { readSecretFile } from "./secret-file.ts";
 
 export const ROOT_KEY_HINT = "set TDFOPS_ROOT_KEY to 64 hex digits, as from `openssl rand -hex 32`, or pass --dev";
+
+function bytesOf(hex: string, origin: string): Buffer {
+  if (/^[0-9a-f]{64}$/i.test(hex.trim())) return Buffer.from(hex.trim(), "hex");
+  const hint = "make one with `openssl rand -hex 32`";
+  throw new TdfopsError("invalid_argument", `the root key in ${origin} must be 64 hex digits`, { hint });
+}
 
 /** Seals every private key in the store. Its bytes are private, so that no log or error can print them. */
 export class RootKey {
@@ -12,16 +18,22 @@ export class RootKey {
   readonly origin: string;
   /** The key that a rotation moves to. A process that has both works before the rotation and after it. */
   readonly successor: RootKey | undefined;
-  readonly #bytes: Buffer;
+  #material: Buffer | (() => string);
 
-  constructor(hex: string, origin: string, successor?: RootKey) {
-    if (!/^[0-9a-f]{64}$/i.test(hex.trim())) {
-      const hint = "make one with `openssl rand -hex 32`";
-      throw new TdfopsError("invalid_argument", `the root key in ${origin} must be 64 hex digits`, { hint });
-    }
+  /** `hex` may be a function that makes the key, which is called on first use. */
+  constructor(hex: string | (() => string), origin: string, successor?: RootKey) {
     this.origin = origin;
     this.successor = successor;
-    this.#bytes = Buffer.from(hex.trim(), "hex");
+    this.#material = typeof hex === "string" ? bytesOf(hex, origin) : hex;
+  }
+
+  get isMade(): boolean {
+    return typeof this.#material !== "function";
+  }
+
+  get #bytes(): Buffer {
+    if (typeof this.#material === "function") this.#material = bytesOf(this.#material(), this.origin);
+    return this.#material;
   }
 
   /** Stored, to tell a wrong key before it seals anything. It reveals nothing of the key. */
@@ -45,21 +57,9 @@ export function requireRootKey(rootKey: RootKey | undefined, user: string): Root
   throw new TdfopsError("failed_precondition", `${user} needs the root key`, { hint: ROOT_KEY_HINT });
 }
 
-/** The key that `--dev` keeps in a file, made on first use if `create` is set. */
+/** The key that `--dev` keeps in a file. With `create`, a missing one is made, though not before it is used. */
 export function devRootKey(file: string, create: boolean, successor?: RootKey): RootKey | undefined {
-  if (!existsSync(file)) {
-    if (!create) return undefined;
-    // Linked into place whole, so that neither a crash nor a second process can leave half a key or replace one.
-    const draft = `${file}.${process.pid}`;
-    mkdirSync(dirname(file), { recursive: true, mode: 0o700 });
-    writeFileSync(draft, `${randomBytes(32).toString("hex")}\n`, { mode: 0o600, flush: true });
-    try {
-      linkSync(draft, file);
-    } catch (error) {
-      if (!existsSync(file)) throw error;
-    } finally {
-      rmSync(draft);
-    }
-  }
-  return new RootKey(readFileSync(file, "utf8"), file, successor);
+  const read = (): string => readSecretFile(file, () => `${randomBytes(32).toString("hex")}\n`);
+  if (existsSync(file)) return new RootKey(read(), file, successor);
+  return create ? new RootKey(read, file, successor) : undefined;
 }

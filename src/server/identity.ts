@@ -36,7 +36,7 @@ export async function createIdentity(
     const issuer = createOidcIssuer({ url: options.issuer, logger });
     return { authenticator: createAuthenticator({ ...settings, issuer }), routes: [] };
   }
-  const signingKey = await loadDevKey(devFileOf(localPathOf(options.store), "issuer-key"));
+  const signingKey = loadDevKey(devFileOf(localPathOf(options.store), "issuer-key"));
   const issuer = await createDevIssuer({ publicUrl, audience, signingKey });
   return { authenticator: createAuthenticator({ ...settings, issuer }), routes: issuer.routes };
 }

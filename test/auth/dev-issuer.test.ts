@@ -72,13 +72,12 @@ test("its published keys verify its tokens", async () => {
   expect(payload.sub).toBe("alice");
 });
 
-test("its key is made once, privately, and a damaged one is reported", async () => {
+test("its key is made once, privately, and a damaged one is reported", () => {
   const directory = mkdtempSync(join(tmpdir(), "tdfops-dev-key-"));
   onTestFinished(() => rmSync(directory, { recursive: true }));
   const file = join(directory, "new", "issuer.pem");
-  const [first, second] = await Promise.all([loadDevKey(file), loadDevKey(file)]);
-  expect([first.equals(second), first.equals(await loadDevKey(file))]).toEqual([true, true]);
+  expect(loadDevKey(file).equals(loadDevKey(file))).toBe(true);
   expect([statSync(file).mode & 0o777, readdirSync(dirname(file))]).toEqual([0o600, ["issuer.pem"]]);
   writeFileSync(file, "nonsense");
-  await expect(loadDevKey(file)).rejects.toThrow(`${file} does not hold a P-256 private key`);
+  expect(() => loadDevKey(file)).toThrow(`${file} does not hold a P-256 private key`);
 });

@@ -1,9 +1,11 @@
+import { readdirSync } from "node:fs";
 import { sql } from "kysely";
 import { expect, test } from "vitest";
 import { rotateRootKey } from "../../src/core/root-key-rotation.ts";
 import { RootKey } from "../../src/keys/root-key.ts";
 import { allKeyMaterial, readKeyMaterial, writeKeyMaterial } from "../../src/store/key-material.ts";
 import { ROOT_KEY, workspace } from "../support/cli.ts";
+import { yaml } from "../support/manifests.ts";
 import { key, keyServer, policy } from "./support.ts";
 
 const NEW_KEY = "cd".repeat(32);
@@ -26,6 +28,19 @@ test("files from before a rotation, a prune, a root key change and a restart all
   await expect(keyServer(space)).rejects.toThrow("is not the one that this store uses");
   const after = await keyServer(space, { rootKey: newKey });
   expect(await Promise.all(files.map((file) => after.read(file)))).toEqual(["plans", "plans", "plans"]);
+});
+
+test("--dev makes no root key for a store that already has one", async () => {
+  const space = workspace({ "policy.yaml": yaml(policy(), key("k1")) });
+  await space.ok(["apply", "policy.yaml", "--yes"]);
+  for (const command of [
+    ["serve", "--listen", "127.0.0.1:0"],
+    ["apply", "policy.yaml", "--yes"],
+  ]) {
+    const { code, stderr } = await space.run([...command, "--dev"], { env: { TDFOPS_ROOT_KEY: "" } });
+    expect([code, stderr]).toEqual([1, expect.stringContaining("this store already has a root key")]);
+  }
+  expect(readdirSync(space.path(".tdfops")).filter((name) => name.includes("-key"))).toEqual([]);
 });
 
 test("a process that has both keys carries on; one that has only the old key seals nothing more", async () => {
