@@ -6,6 +6,7 @@ import {
   KeyFormatError,
   normalPrivatePem,
 } from "../crypto/index.ts";
+import type { Algorithm } from "../model/enums.ts";
 import { TdfopsError } from "../model/errors.ts";
 import type { SecretRef } from "../model/kinds/keys.ts";
 import { describe, type Stored } from "../model/objects.ts";
@@ -34,7 +35,11 @@ export async function reading<T>(key: AnyKey, input: string, read: () => T | Pro
   }
 }
 
-export function ofItsAlgorithm<T extends { readonly algorithm: string }>({ spec }: Stored<"KasKey">, half: T): T {
+/**
+ * `model` and `crypto` may not import each other, so each lists the algorithms. The compiler proves that they agree: here,
+ * that the model has all of crypto's, and in `generatedKey` the reverse.
+ */
+export function ofItsAlgorithm<T extends { readonly algorithm: Algorithm }>({ spec }: Stored<"KasKey">, half: T): T {
   if (half.algorithm !== spec.algorithm) throw new KeyFormatError(`it is ${half.algorithm}, not ${spec.algorithm}`);
   return half;
 }

@@ -29,6 +29,10 @@ test("an administrator moves a file off a compromised key, and its payload stays
       "",
     ].join("\n"),
   );
+  expect(JSON.parse(await server.space.ok(["keys", "list", "--format", "json"]))).toMatchObject([
+    { kid: "k1", status: "COMPROMISED", base: false },
+    { kid: "k2", kind: "KasKey", type: "hpqt:xwing", mode: "LOCAL", base: true, protects: [] },
+  ]);
 });
 
 test("a file that is split across two servers opens only while both permit", async () => {

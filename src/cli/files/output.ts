@@ -3,6 +3,7 @@ import { createWriteStream, fchmodSync, fchownSync, openSync, rmSync, type Stats
 import { realpath, rename, stat } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { pipeline } from "node:stream/promises";
+import type { Chunks } from "../../tdf/index.ts";
 import { fileError } from "./file-errors.ts";
 
 /** A mode for the new file, or the owner and mode of the one that it replaces. */
@@ -11,7 +12,7 @@ export type Permissions = number | "keep";
 export interface Output {
   /** Whether a failure part way leaves no trace. What has gone to a pipe or a device cannot be taken back. */
   readonly isAtomic: boolean;
-  write(chunks: AsyncIterable<Uint8Array>): Promise<void>;
+  write(chunks: Chunks): Promise<void>;
 }
 
 const endingSignals = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
@@ -47,7 +48,7 @@ function create(path: string, permissions: number | Stats): number {
   return fd;
 }
 
-function replace(path: string, permissions: number | Stats, chunks: AsyncIterable<Uint8Array>): Promise<void> {
+function replace(path: string, permissions: number | Stats, chunks: Chunks): Promise<void> {
   const draft = join(dirname(path), `.tdfops-${randomUUID()}.tmp`);
   return withTemporary(draft, async () => {
     const fd = create(draft, permissions);
@@ -56,7 +57,7 @@ function replace(path: string, permissions: number | Stats, chunks: AsyncIterabl
   });
 }
 
-async function writeStandardOutput(chunks: AsyncIterable<Uint8Array>): Promise<void> {
+async function writeStandardOutput(chunks: Chunks): Promise<void> {
   try {
     await pipeline(chunks, process.stdout, { end: false });
   } catch (error) {
@@ -72,7 +73,7 @@ export async function outputTo(path: string, permissions: Permissions): Promise<
   const existing = await stat(path).catch(() => undefined);
   if (existing?.isDirectory()) throw new Error(`cannot write ${path}: it is a directory`);
   const isAtomic = existing?.isFile() ?? true;
-  async function write(chunks: AsyncIterable<Uint8Array>): Promise<void> {
+  async function write(chunks: Chunks): Promise<void> {
     if (!isAtomic) return pipeline(chunks, createWriteStream(path));
     // A symbolic link stays one, and its target is replaced.
     const target = existing ? await realpath(path) : path;

@@ -1,10 +1,10 @@
-import { readFile, rename, rm, writeFile } from "node:fs/promises";
+import { readFile } from "node:fs/promises";
 import { KeyFormatError } from "../../crypto/types.ts";
 import { isBundle, signBundle, verifiedBundle } from "../../keys/bundle.ts";
 import { decodeText } from "../../manifest/text/decode.ts";
 import type { SourceFile } from "../../manifest/text/source-text.ts";
 import { messageOf, TdfopsError } from "../../model/errors.ts";
-import { fileError } from "../files/file-errors.ts";
+import { outputTo } from "../files/output.ts";
 import { type CommitFlags, openPlatform } from "../open-platform.ts";
 
 export async function writeBundle(
@@ -17,14 +17,7 @@ export async function writeBundle(
     .openPlatformKey(platform.policy.current(), "bundle-signing", sign)
     .finally(() => platform.close());
   const signed = await signBundle(manifests, sign, pem.toString());
-  const draft = `${bundle}.${process.pid}`;
-  try {
-    await writeFile(draft, signed, { flush: true });
-    await rename(draft, bundle);
-  } catch (error) {
-    await rm(draft, { force: true });
-    throw fileError(error, `write ${bundle}`);
-  }
+  await (await outputTo(bundle, 0o666)).write([Buffer.from(signed)]);
 }
 
 /** With a public key, every file must be a bundle that it signed. Without one, none may be a bundle. */

@@ -3,41 +3,24 @@ import { findRootKey, NEW_KEY_VARIABLE } from "../../core/root-key-source.ts";
 import type { AnyKey } from "../../keys/keyring.ts";
 import { requireRootKey } from "../../keys/root-key.ts";
 import { TdfopsError } from "../../model/errors.ts";
-import { currentStatus } from "../../model/key-queries.ts";
-import { closest, plural, printable } from "../../model/text.ts";
+import { closest, plural } from "../../model/text.ts";
 import { loadSnapshot } from "../../store/revisions.ts";
 import { localActor } from "../actor.ts";
 import { withExistingStore } from "../local-store.ts";
 import { note, print } from "../terminal.ts";
 import type { ListFlags, StoreFlags } from "./index.ts";
+import { keyTable, listedKey } from "./list.ts";
 
 async function keysIn(location: string): Promise<AnyKey[]> {
   const snapshot = await withExistingStore(location, (store) => store.read(loadSnapshot));
   return [...snapshot.all("KasKey"), ...snapshot.all("PlatformKey")];
 }
 
-function rowOf(key: AnyKey): Record<"kid" | "type" | "status" | "kept" | "use" | "created", string> {
-  const { provider } = key.spec;
-  const common = { status: currentStatus(key), kept: `sealed by ${provider ?? "the root key"}` };
-  const created = key.createdAt.slice(0, 10);
-  if (key.kind === "PlatformKey") return { kid: key.key, type: key.spec.purpose, ...common, use: "", created };
-  const { algorithm, base, legacy, protects, publicOnly, mode } = key.spec;
-  const mapped =
-    common.status === "ACTIVE" ? [base && "base", protects.length > 0 && `protects ${protects.length}`] : [];
-  const use = [...mapped, legacy && "legacy"].filter(Boolean).join(", ");
-  const kept = publicOnly ? "public half only" : mode === "REMOTE" ? `in ${provider}` : common.kept;
-  return { kid: key.key, type: algorithm, ...common, kept, use, created };
-}
-
 export async function listKeys({ store, format }: ListFlags): Promise<void> {
-  const rows = (await keysIn(store)).map(rowOf);
-  if (format === "json") return print(`${JSON.stringify(rows, null, 2)}\n`);
-  if (!rows[0]) return note("There are no keys yet. Declare a KasKey, and apply it.");
-  const table = [Object.keys(rows[0]).map((name) => name.toUpperCase()), ...rows.map((row) => Object.values(row))];
-  const widths = Object.keys(rows[0]).map((_, column) => Math.max(...table.map((cells) => cells[column]?.length ?? 0)));
-  for (const cells of table) {
-    print(`${printable(cells.map((cell, column) => cell.padEnd(widths[column] ?? 0)).join("  ")).trimEnd()}\n`);
-  }
+  const keys = (await keysIn(store)).map(listedKey);
+  if (format === "json") print(`${JSON.stringify(keys, null, 2)}\n`);
+  else if (keys.length > 0) print(keyTable(keys));
+  else note("There are no keys yet. Declare a KasKey, and apply it.");
 }
 
 export async function printPublicKey(kid: string, { store }: StoreFlags): Promise<void> {
