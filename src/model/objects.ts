@@ -37,6 +37,8 @@ export interface Bookkeeping {
   readonly pruned?: boolean;
   /** The API changed it after its owner last did. */
   readonly drifted?: boolean;
+  /** Of what it was before it drifted, to tell when the API has put it back. */
+  readonly declaredDigest?: string;
   /** The name that its manifest gives it, while the API has given it another. */
   readonly declaredName?: string;
   /** A key's public half. It comes from the key material, so no manifest has to state it. */

@@ -1,6 +1,7 @@
 import { groupBy } from "../model/canonical.ts";
 import type { Diagnostic } from "../model/diagnostic.ts";
 import { Draft } from "../model/draft.ts";
+import { NO_DRIFT } from "../model/drift.ts";
 import { kindNames } from "../model/kinds/index.ts";
 import { type Bookkeeping, type Desired, describe, type Stored, sameContent, subjectOf } from "../model/objects.ts";
 import type { Snapshot } from "../model/snapshot.ts";
@@ -41,7 +42,8 @@ export function computePlan(declared: readonly Desired[], before: Snapshot, opti
       manifestsById.set(stored.id, desired);
       const content = settled(desired, stored, view, options);
       const isRepairedByRename = stored.drifted && stored !== before.byId(kind, stored.id);
-      if (isUpToDate(stored, content, owner) && !isRepairedByRename) continue;
+      const adoptsDrift = stored.drifted && options.adopt;
+      if (isUpToDate(stored, content, owner) && !isRepairedByRename && !adoptsDrift) continue;
       if (stored.owner !== owner && !options.adopt && !desired.adopt) {
         if (stored.owner === undefined && differsOnlyInName(stored, content)) unadopted.set(stored.id, desired);
         else if (stored.owner === undefined || stored.pruned) diagnostics.push(needsAdoption(stored, desired));
@@ -54,8 +56,7 @@ export function computePlan(declared: readonly Desired[], before: Snapshot, opti
         labels,
         ...bookkeepingOf(desired),
         pruned: undefined,
-        drifted: undefined,
-        declaredName: undefined,
+        ...NO_DRIFT,
       } as Stored);
     }
     // Only now, since a new object may take a key that a rename has just given up.

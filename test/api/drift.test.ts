@@ -28,6 +28,31 @@ test("a pruned value that the API switches on is drift, and is pruned again", as
   expect([await api.decide({ groups: ["staff"] }, fqn("level/low")), drift()]).toEqual(["DENY", []]);
 });
 
+test("a change that the API undoes, in however many steps, is drift no more", async () => {
+  const { api, idOf, drift } = await applied({ managedWrites: true }, levels("middle", "low"));
+  const [value, id] = [idOf("AttributeValue", fqn("level/middle")), idOf("SubjectMapping", "staff")];
+  const allow = (...names) => api.rpc("UpdateSubjectMapping", { id, actions: names.map((name) => ({ name })) });
+  await allow("read", "delete");
+  await allow("delete");
+  expect(drift()).toEqual(["staff"]);
+  await api.rpc("UnsafeUpdateAttributeValue", { id: value, value: "centre" });
+  await allow("read");
+  expect(drift()).toContain(fqn("level/centre"));
+  await api.rpc("UnsafeUpdateAttributeValue", { id: value, value: "middle" });
+  expect(drift()).toEqual([]);
+  expect((await api.apply(levels("middle", "low"))).changes).toEqual([]);
+});
+
+test("drift that the manifests have come to match plans as unchanged, and adopting it clears it", async () => {
+  const { api, idOf, drift } = await applied({ managedWrites: true }, levels("middle"));
+  await api.rpc("UpdateSubjectMapping", { id: idOf("SubjectMapping", "staff"), actions: [{ name: "delete" }] });
+  const matching = levels("middle").with(-1, mapping("staff", "level/middle", "staff", { actions: ["delete"] }));
+  expect([(await api.apply(matching)).changes, drift()]).toEqual([[], ["staff"]]);
+  await api.apply(matching, { adopt: true });
+  expect(drift()).toEqual([]);
+  expect((await api.apply(matching, { adopt: true })).changes).toEqual([]);
+});
+
 test("without managed writes, a pruned value can be deleted but not switched on", async () => {
   const { api, idOf } = await applied({}, levels("middle", "low"), levels("middle"));
   const id = idOf("AttributeValue", fqn("level/low"));

@@ -209,3 +209,20 @@ test("a list is read whole though its pages order ties differently, and refused 
   expect(items.map(({ id }) => id).sort()).toEqual([..."abcdefg"]);
   await expect(read((offset) => (offset === 0 ? "abcdefg" : "zabcdefg"))).rejects.toThrow("changed while");
 });
+
+test("adopting drift that the manifests have come to match clears it", async () => {
+  const stock = await stockLike();
+  const policy = (action) => [
+    namespace(),
+    attribute("level", "ANY_OF", ["low"]),
+    mapping("staff", "level/low", "staff", { actions: [action] }),
+  ];
+  await stock.apply(policy("read"));
+  await stock.server.rpc("UpdateSubjectMapping", {
+    id: stock.snapshot().all("SubjectMapping")[0].id,
+    actions: [{ name: "delete" }],
+  });
+  expect(await stock.plan(policy("delete"))).toEqual([]);
+  expect(await stock.apply(policy("delete"), { adopt: true })).toEqual(["update SubjectMapping staff"]);
+  expect(await stock.plan(policy("delete"), { adopt: true })).toEqual([]);
+});

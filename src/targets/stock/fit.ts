@@ -144,4 +144,5 @@ class Fitting {
 }
 
 const isSame = (a: Stored, b: Stored): boolean =>
-  a === b || (sameContent(a, b) && (["owner", "protected", "pruned"] as const).every((it) => a[it] === b[it]));
+  a === b ||
+  (sameContent(a, b) && (["owner", "protected", "pruned", "drifted"] as const).every((it) => a[it] === b[it]));
