@@ -36,6 +36,19 @@ test("an entitled user gets the file back, and another gets nothing", async () =
   });
 });
 
+test("encrypting refuses readers whom nobody can be, and warns when a mistyped FILE left it with no input", async () => {
+  for (const [reader, fault] of [
+    ["", "an empty name"],
+    ["a@example.com,b@example.com", "holds several"],
+  ]) {
+    const refused = await as("dave", "encrypt", "report.bin", "--dissem", reader, "--out", "unreadable.tdf");
+    expect(refused).toMatchObject({ code: 1, stderr: expect.stringContaining(fault) });
+  }
+  const args = ["encrypt", "--dissem", "alice", "reprot.bin", "--out", "slip.tdf", "--as", "dave", "--target", api.url];
+  expect((await space.run(args)).stderr).toContain("standard input, which was empty");
+  expect(await space.run(args, { input: "text" })).toMatchObject({ code: 0, stderr: "" });
+});
+
 test("a file whose last segment was altered gives an error and leaves no output", async () => {
   const altered = contentOf("report.bin.tdf");
   altered[4_900_000] ^= 1;

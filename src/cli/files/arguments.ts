@@ -17,11 +17,21 @@ const fqnFlags = {
 
 export function parseFqns(flag: keyof typeof fqnFlags, words: readonly string[] = []): string[] {
   const { kind, example } = fqnFlags[flag];
-  return words.map((word) => {
+  return words.map((word, index) => {
     const fqn = canonicalFqn(word);
-    if (!isFqnOf(kind, fqn)) throw new Error(`${flag} takes names of the form ${example}, and "${word}" is not one`);
-    return fqn;
+    if (isFqnOf(kind, fqn)) return fqn;
+    // It may be a mistyped FILE, which `reclaimFiles` could not take back.
+    const norFile = index > 0 && index === words.length - 1 ? ", nor is it a file" : "";
+    throw new Error(`${flag} takes names of the form ${example}, and "${word}" is not one${norFile}`);
   });
+}
+
+/** A reader whom nobody can be would make a file that nobody can open. A comma alone may be part of an X.500 name. */
+export function parseReaders(words: readonly string[] = []): readonly string[] {
+  if (words.some((word) => word.trim() === "")) throw new Error("--dissem was given an empty name");
+  const joined = words.find((word) => /@.*[,;\s].*@/.test(word));
+  if (joined) throw new Error(`--dissem takes each reader as a word of its own, and "${joined}" holds several`);
+  return words;
 }
 
 /** A list option swallows a FILE that follows it, as in `--attr FQN report.pdf`. This takes such files back. */

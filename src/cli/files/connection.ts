@@ -9,7 +9,7 @@ export interface ConnectionOptions {
   readonly as?: string;
 }
 
-export const targetOption = (): Option =>
+const targetOption = (): Option =>
   new Option("--target <url>", "the platform's URL").env("TDFOPS_TARGET").default("http://127.0.0.1:8080");
 
 export const credentialOptions = (): Option[] => [

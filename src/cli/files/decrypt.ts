@@ -1,5 +1,5 @@
 import { Command } from "commander";
-import { printable } from "../../model/text.ts";
+import { note } from "../terminal.ts";
 import { addOpenOptions, type OpenFlags, openOptionsOf, soleInput } from "./arguments.ts";
 import { addConnectionOptions, withPlatform } from "./connection.ts";
 import { withSeekableInput } from "./input.ts";
@@ -22,7 +22,7 @@ async function run(file: string | undefined, flags: DecryptFlags, command: Comma
       if (!output.isAtomic) for await (const _ of withProgress(plaintext(), "Checking", payloadBytes));
       const sharesTerminal = !output.isAtomic && process.stdout.isTTY;
       await output.write(sharesTerminal ? plaintext() : withProgress(plaintext(), "Decrypting", payloadBytes));
-      for (const fqn of obligations) process.stderr.write(`You must fulfil ${printable(fqn)}\n`);
+      for (const fqn of obligations) note(`You must fulfil ${fqn}`);
     }),
   );
 }

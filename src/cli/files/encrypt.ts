@@ -1,6 +1,6 @@
 import { Command } from "commander";
-import { printable } from "../../model/text.ts";
-import { parseFqns, soleInput } from "./arguments.ts";
+import { note } from "../terminal.ts";
+import { parseFqns, parseReaders, soleInput } from "./arguments.ts";
 import { addConnectionOptions, withPlatform } from "./connection.ts";
 import { withInput } from "./input.ts";
 import { outputTo } from "./output.ts";
@@ -15,8 +15,9 @@ interface EncryptFlags {
 
 async function run(file: string | undefined, flags: EncryptFlags, command: Command): Promise<void> {
   const path = soleInput(file, flags.attr, flags.dissem);
-  const { dissem = [], mimeType, out = path === "-" ? "-" : `${path}.tdf` } = flags;
+  const { mimeType, out = path === "-" ? "-" : `${path}.tdf` } = flags;
   const attributes = parseFqns("--attr", flags.attr);
+  const dissem = parseReaders(flags.dissem);
   if (out === "-" && process.stdout.isTTY) throw new Error("a TDF file is binary: name one with --out, or redirect it");
   const output = await outputTo(out, 0o666);
   const { encrypt } = await import("../../client/index.ts");
@@ -26,10 +27,12 @@ async function run(file: string | undefined, flags: EncryptFlags, command: Comma
       await output.write(await encrypt(platform, plaintext, { attributes, dissem, mimeType }));
     }),
   );
+  // A mistyped FILE after --dissem passes for a reader.
+  if (path === "-" && !process.stdin.readableDidRead) note("warning: this encrypted standard input, which was empty");
   if (attributes.length + dissem.length === 0) {
-    process.stderr.write("warning: with no --attr or --dissem, anyone who can sign in can open the file\n");
+    note("warning: with no --attr or --dissem, anyone who can sign in can open the file");
   }
-  if (flags.out === undefined && out !== "-") process.stderr.write(`Wrote ${printable(out)}\n`);
+  if (flags.out === undefined && out !== "-") note(`Wrote ${out}`);
 }
 
 export function encryptCommand(): Command {

@@ -2,6 +2,7 @@ import { randomUUID } from "node:crypto";
 import { type FileHandle, open, unlink, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { note } from "../terminal.ts";
 import { fileError } from "./file-errors.ts";
 import { withProgress } from "./progress.ts";
 
@@ -24,7 +25,7 @@ async function* named(chunks: () => AsyncIterable<Buffer>, name: string): AsyncG
 /** `-` is standard input. */
 export async function withInput<T>(path: string, work: (input: Input) => Promise<T>): Promise<T> {
   if (path === "-") {
-    if (process.stdin.isTTY) process.stderr.write("Reading standard input; end it with Ctrl-D.\n");
+    if (process.stdin.isTTY) note("Reading standard input; end it with Ctrl-D.");
     return work({ chunks: named(() => process.stdin, "standard input") });
   }
   const handle = await open(path).catch((error: unknown) => Promise.reject(fileError(error, `read ${path}`)));

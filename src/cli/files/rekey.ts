@@ -1,6 +1,7 @@
 import { Command } from "commander";
 import type { OpenOptions, Platform } from "../../client/index.ts";
 import { plural, printable } from "../../model/text.ts";
+import { note, print } from "../terminal.ts";
 import { addOpenOptions, type OpenFlags, openOptionsOf, reclaimFiles } from "./arguments.ts";
 import { addConnectionOptions, withPlatform } from "./connection.ts";
 import { withInput } from "./input.ts";
@@ -14,7 +15,7 @@ async function rekeyInPlace(platform: Platform, path: string, options: OpenOptio
     const { plan, bytes } = await rekey(platform, file.handle, options);
     if (bytes) await (await outputTo(path, "keep")).write(withProgress(bytes, "Re-keying", file.size));
     const kids = [...new Set(plan.flat().map(({ kid }) => kid))].join(", ");
-    process.stdout.write(`${printable(`${path}: ${bytes ? "moved to" : "already under"} ${kids}`)}\n`);
+    print(`${printable(`${path}: ${bytes ? "moved to" : "already under"} ${kids}`)}\n`);
   });
 }
 
@@ -28,7 +29,7 @@ async function rekeyEach(platform: Platform, paths: readonly string[], options: 
     } catch (error) {
       const failsAll = error instanceof ClientError && ["unreachable", "unauthenticated"].includes(error.failure);
       if (failsAll || paths.length === 1 || !(error instanceof Error)) throw error;
-      process.stderr.write(`${printable(`${path}: ${error.message}`)}\n`);
+      note(`${path}: ${error.message}`);
       failures += 1;
     }
   }

@@ -7,7 +7,7 @@ import { closest, plural } from "../../model/text.ts";
 import { loadSnapshot } from "../../store/revisions.ts";
 import { localActor } from "../actor.ts";
 import { withExistingStore } from "../local-store.ts";
-import { note, print } from "../terminal.ts";
+import { note, print, printJson } from "../terminal.ts";
 import type { ListFlags, StoreFlags } from "./index.ts";
 import { keyTable, listedKey } from "./list.ts";
 
@@ -18,7 +18,7 @@ async function keysIn(location: string): Promise<AnyKey[]> {
 
 export async function listKeys({ store, format }: ListFlags): Promise<void> {
   const keys = (await keysIn(store)).map(listedKey);
-  if (format === "json") print(`${JSON.stringify(keys, null, 2)}\n`);
+  if (format === "json") printJson(keys);
   else if (keys.length > 0) print(keyTable(keys));
   else note("There are no keys yet. Declare a KasKey, and apply it.");
 }

@@ -27,7 +27,7 @@ type Message = Fields<typeof KasKeySchema>;
  * A key that tdfops made or was given as a secret never leaves, not even sealed. Its provider's settings are for
  * administrators.
  */
-export async function keyAnswer(context: ServiceContext, call: HandlerContext, view: View, key: Key): Promise<Message> {
+async function keyAnswer(context: ServiceContext, call: HandlerContext, view: View, key: Key): Promise<Message> {
   const message = kasKeyMessage(view, key);
   const { privateKeyCtx, providerConfig } = message.key ?? {};
   if (providerConfig && !callerOf(call).roles.has("admin")) providerConfig.configJson = undefined;
