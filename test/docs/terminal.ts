@@ -34,6 +34,7 @@ export function openTerminal() {
   chmodSync(home.path("bin/tdfops"), 0o755);
   const env = {
     HOME: home.dir,
+    TMPDIR: home.dir,
     PATH: [home.path("bin"), dirname(process.execPath), process.env.PATH].join(delimiter),
     TDFOPS_LISTEN: "127.0.0.1:0",
   };
