@@ -34,7 +34,7 @@ export interface ChainResult {
   readonly end: Approval | Stop;
 }
 
-export const SPEC_MAX_DEPTH = 100;
+const SPEC_MAX_DEPTH = 100;
 
 /** Runs the REQUEST policies on a service instance's spec, each on the result of those before it. */
 export function evaluateChain(snapshot: Snapshot, requested: JsonObject): ChainResult {

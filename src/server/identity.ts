@@ -41,10 +41,10 @@ export async function createIdentity(
   return { authenticator: createAuthenticator({ ...settings, issuer }), routes: issuer.routes };
 }
 
-async function sharedAmongReplicas(store: Store, dpop: DpopSettings = {}): Promise<DpopSettings> {
+async function sharedAmongReplicas(store: Store, dpop: ServerOptions["dpop"] = {}): Promise<DpopSettings> {
   return {
     ...dpop,
-    replayCache: dpop.replayCache ?? replayCacheFor(store),
-    nonceSecret: dpop.nonceSecret ?? (dpop.requireNonce ? await sharedNonceSecret(store) : undefined),
+    replayCache: replayCacheFor(store),
+    nonceSecret: dpop.requireNonce ? await sharedNonceSecret(store) : undefined,
   };
 }

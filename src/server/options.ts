@@ -39,7 +39,7 @@ export interface ServerOptions
   /** Default: the public URL. */
   readonly audience?: string;
   readonly roles?: RoleSettings;
-  readonly dpop?: DpopSettings;
+  readonly dpop?: Pick<DpopSettings, "enforce" | "requireNonce">;
 
   /** Without this, policy changes only through the API or `apply`. */
   readonly controller?: ControllerOptions;

@@ -43,7 +43,8 @@ function walk(root: Value): Value[] {
   const visit = (path: readonly Value[], value: Value): boolean => {
     charge(2 + (path.length >> 1));
     checkSize(rows.push([path, value]));
-    return someEntry(value, (key, item) => visit([...path, key], item));
+    // Spreading would leave spare room in each path, and a large walk holds millions.
+    return someEntry(value, (key, item) => visit(path.concat([key]), item));
   };
   visit([], root);
   return rows;

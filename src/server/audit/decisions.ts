@@ -1,5 +1,5 @@
 import type { HandlerContext } from "@connectrpc/connect";
-import { RESOURCES_PER_EVENT } from "../../audit/event.ts";
+import { type AuditEvent, RESOURCES_PER_EVENT } from "../../audit/event.ts";
 import type { AuditTrail } from "../../audit/trail.ts";
 import { fqnsOf } from "../../decide/names.ts";
 import type { Decision, DecisionRequest, Entity } from "../../decide/request.ts";
@@ -36,23 +36,18 @@ export function recordDecisions(audit: AuditTrail, call: HandlerContext, decided
   const action = typeof request.action === "string" ? request.action : request.action.key;
   const subject = request.entities.map(nameOf).join(" + ");
   function record(verdict: Verdict, resource: readonly string[], resources?: number): void {
-    const [outcome, reason, details] = [
-      verdict.permit ? "permit" : "deny",
-      reasonOf(verdict),
-      { subject, resources },
-    ] as const;
-    const event = {
+    const event: AuditEvent = {
       type: "decision",
       actor,
       client,
       action,
       resource,
-      outcome,
-      reason,
+      outcome: verdict.permit ? "permit" : "deny",
+      reason: reasonOf(verdict),
       revision,
       requestId,
-      details,
-    } as const;
+      details: { subject, resources },
+    };
     audit.recordSoon(event, resources);
   }
   const answers = request.resources.map((resource, index) => ({
