@@ -23,18 +23,22 @@ async function start(settings = {}) {
     const body = isDiscovery
       ? { issuer: idp.issuer ?? url, jwks_uri: `${url}/keys` }
       : { keys: idp.keys.map(({ jwk }) => jwk) };
-    response.writeHead(idp.up ? 200 : 502).end(JSON.stringify(body));
+    response.writeHead(idp.up ? 200 : 502).end(idp.page ?? JSON.stringify(body));
   });
   await once(server.listen(0, "127.0.0.1"), "listening");
   onTestFinished(() => server.close().closeAllConnections());
   const url = `http://127.0.0.1:${server.address().port}/realm`;
-  const issuer = createOidcIssuer({ url: `${url}/`, logger: pino({ enabled: false }) });
+  const logged = [];
+  const issuer = createOidcIssuer({
+    url: `${url}/`,
+    logger: pino({}, { write: (line) => logged.push(JSON.parse(line).msg) }),
+  });
   const { post, authenticator } = await startServer({ routes: [whoami], auth: { issuer } });
   const usual = () => ({ iss: url, aud: AUDIENCE, exp: now() + 3600, sub: "u1" });
   const sign = ({ alg, kid, privateKey }, claims) =>
     new SignJWT({ ...usual(), ...claims }).setProtectedHeader({ alg, kid }).sign(privateKey);
   const call = async (token) => post("/whoami", {}, bearer(await token));
-  return { idp, url, authenticator, usual, sign, call, statusOf: async (token) => (await call(token)).status };
+  return { idp, url, logged, authenticator, usual, sign, call, statusOf: async (token) => (await call(token)).status };
 }
 
 test.each([rsa, ec])("a token signed with $alg gives the caller, with aud as a list", async (key) => {
@@ -111,9 +115,14 @@ test("known keys outlast an outage, and a withdrawn key stops working", async ()
   expect([await statusOf(sign(rsa)), await statusOf(sign(otherEc))]).toEqual([200, 503]);
 });
 
-test("a discovery document that names another issuer is not trusted", async () => {
-  const { sign, statusOf } = await start({ issuer: "https://other.example.com" });
+test.each([
+  [{ issuer: "https://other.example.com" }, 'names another issuer, "https://other.example.com"'],
+  [{ page: "<html>Sign in</html>" }, "openid-configuration did not answer with a JSON object"],
+  [{ up: false }, "openid-configuration answered with status 502"],
+])("an issuer with %o is not trusted, and the log says why", async (settings, cause) => {
+  const { sign, statusOf, logged } = await start(settings);
   expect(await statusOf(sign(ec, { iss: "https://other.example.com" }))).toBe(503);
+  expect(logged).toEqual([expect.stringContaining(cause)]);
 });
 
 test("the well-known fields describe the issuer and DPoP", async () => {

@@ -2,17 +2,14 @@ import type { JsonObject } from "@bufbuild/protobuf";
 import { Code, ConnectError } from "@connectrpc/connect";
 import { createLocalJWKSet, errors, type JSONWebKeySet, type JWTVerifyGetKey } from "jose";
 import type { Logger } from "pino";
+import { messageOf } from "../../model/errors.ts";
+import { isJsonObject } from "../../rules/json.ts";
 import type { Discovery, Issuer } from "./issuer.ts";
 
 const FETCH_TIMEOUT_MS = 5_000;
 const KEYS_MAX_AGE_MS = 10 * 60_000;
-
-export interface OidcIssuerOptions {
-  readonly url: string;
-  readonly logger: Logger;
-  /** The least time between two fetches, however many unknown keys or failures there are. Default: 5 s. */
-  readonly refetchIntervalMs?: number;
-}
+/** The least time between two fetches, however many unknown keys or failures there are. */
+const REFETCH_INTERVAL_MS = 5_000;
 
 interface Published {
   readonly discovery: Discovery;
@@ -24,9 +21,7 @@ interface Published {
  * An OpenID Connect issuer, first contacted when a request needs it. jose's remote key set is not used because it
  * does not pace its fetches while they fail, and drops the keys that it has during an outage.
  */
-export function createOidcIssuer({ url, logger, refetchIntervalMs = 5_000 }: OidcIssuerOptions): Issuer {
-  if (!/^https?:\/\//i.test(url) || !URL.canParse(url))
-    throw new Error(`the issuer must be an http(s) URL, not "${url}"`);
+export function createOidcIssuer({ url, logger }: { readonly url: string; readonly logger: Logger }): Issuer {
   let published: Published | undefined;
   let failing = false;
   let attempt = Promise.resolve();
@@ -38,9 +33,9 @@ export function createOidcIssuer({ url, logger, refetchIntervalMs = 5_000 }: Oid
       failing = false;
     } catch (error) {
       failing = true;
-      logger.warn({ err: error, issuer: url }, "cannot read the token issuer's keys");
+      logger.warn({ issuer: url }, `cannot read the token issuer's keys: ${messageOf(error)}`);
     }
-    nextAttemptAt = Date.now() + refetchIntervalMs;
+    nextAttemptAt = Date.now() + REFETCH_INTERVAL_MS;
   }
 
   function refresh(): Promise<void> {
@@ -52,7 +47,7 @@ export function createOidcIssuer({ url, logger, refetchIntervalMs = 5_000 }: Oid
   }
 
   const unavailable = (): ConnectError =>
-    new ConnectError(`the token issuer ${url} is not available`, Code.Unavailable);
+    new ConnectError(`the token issuer ${url} is not available; the server's log says why`, Code.Unavailable);
 
   async function current(): Promise<Published> {
     if (!published || Date.now() - published.fetchedAt > KEYS_MAX_AGE_MS) {
@@ -82,20 +77,25 @@ export function createOidcIssuer({ url, logger, refetchIntervalMs = 5_000 }: Oid
 const withoutFinalSlash = (url: string): string => url.replace(/\/$/, "");
 
 async function fetchPublished(url: string): Promise<Published> {
-  const document = await fetchJson<JsonObject>(`${withoutFinalSlash(url)}/.well-known/openid-configuration`);
+  const document = await fetchObject(`${withoutFinalSlash(url)}/.well-known/openid-configuration`);
   const { issuer, jwks_uri: keysUrl } = document;
   // OpenID Connect Discovery, section 4.3.
   if (typeof issuer !== "string" || withoutFinalSlash(issuer) !== withoutFinalSlash(url)) {
     throw new Error(`its discovery document names another issuer, ${JSON.stringify(issuer)}`);
   }
   if (typeof keysUrl !== "string") throw new Error("its discovery document has no jwks_uri");
-  const keyFor = createLocalJWKSet(await fetchJson<JSONWebKeySet>(keysUrl));
+  const keyFor = createLocalJWKSet((await fetchObject(keysUrl)) as unknown as JSONWebKeySet);
   return { discovery: { ...document, issuer }, keyFor, fetchedAt: Date.now() };
 }
 
-async function fetchJson<T>(url: string): Promise<T> {
-  const response = await fetch(url, { signal: AbortSignal.timeout(FETCH_TIMEOUT_MS) });
-  const text = await response.text();
+async function fetchObject(url: string): Promise<JsonObject> {
+  const response = await fetch(url, { signal: AbortSignal.timeout(FETCH_TIMEOUT_MS) }).catch((error: Error) => {
+    // The error says only "fetch failed". Its cause names the refused connection or the untrusted certificate.
+    const cause = (error.cause ?? error) as NodeJS.ErrnoException;
+    throw new Error(`cannot reach ${url}: ${cause.message || cause.code}`);
+  });
+  const document: unknown = await response.json().catch(() => undefined);
   if (!response.ok) throw new Error(`${url} answered with status ${response.status}`);
-  return JSON.parse(text);
+  if (!isJsonObject(document)) throw new Error(`${url} did not answer with a JSON object`);
+  return document as JsonObject;
 }
