@@ -37,6 +37,18 @@ test("commits are applied and recorded; an outage, a broken commit or a missing 
   expect([await mayRead(server, "eng"), await mayRead(server, "ops")]).toEqual([false, true]);
 });
 
+test("the merge that the status suggests works when even the first commit was rewritten", async () => {
+  const repo = repository();
+  const dropped = repo.commit(policyFor("eng"));
+  const server = await follow(workspace(), { url: repo.dir });
+  repo.commit(policyFor("ops"), "--amend");
+  await server.reaches(stuck("stalled", dropped, "force push"));
+  const [, suggested] = /`git (merge .*?)`/.exec(JSON.stringify(await server.status()));
+  repo.git(...suggested.split(" "), "--no-edit");
+  await server.reaches(ready(repo.git("rev-parse", "HEAD")));
+  expect(await mayRead(server, "ops")).toBe(true);
+});
+
 test("a force push stalls, also across a restart, until a merge or the operator accepts it", async () => {
   const [repo, space] = [repository(), workspace()];
   repo.commit(policyFor("eng"));

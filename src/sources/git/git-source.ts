@@ -111,7 +111,8 @@ export class GitSource implements Source {
     if (applied === undefined || (abandonCommit && applied.startsWith(abandonCommit))) return;
     if (await clone.descendsFrom(commit, applied)) return;
     const message = `force push: commit ${commit} does not descend from the applied commit ${applied}`;
-    const hint = `to accept the new history, push \`git merge --no-ff -s ours ${applied}\`, or restart with --abandon-commit ${applied}`;
+    const merge = `git merge --no-ff --allow-unrelated-histories -s ours ${applied}`;
+    const hint = `to accept the new history, push \`${merge}\`, or restart with --abandon-commit ${applied}`;
     throw new TdfopsError("failed_precondition", message, { hint });
   }
 }
