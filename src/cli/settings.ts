@@ -32,6 +32,8 @@ export function parseDuration(text: string): number {
 export function parseUrl(text: string): string {
   const url = URL.parse(text);
   if (!url || !/^https?:$/.test(url.protocol)) throw new InvalidArgumentError("It must be an http:// or https:// URL.");
+  // Paths are added to its end.
+  if (/[?#]/.test(text)) throw new InvalidArgumentError("It must have no query and no fragment.");
   return text;
 }
 

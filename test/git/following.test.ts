@@ -6,7 +6,7 @@ import { follow, mayRead, policyFor, repository } from "./support.ts";
 
 const ready = (applied) => (status) => expect(status).toMatchObject({ state: "ready", applied });
 const stuck = (state, applied, cause) => (status) =>
-  expect(status).toMatchObject({ state, applied, message: expect.stringContaining(cause) });
+  expect([status.state, status.applied, status.message]).toEqual([state, applied, expect.stringContaining(cause)]);
 
 test("commits are applied and recorded; an outage, a broken commit or a missing folder keeps the last good one", async () => {
   const repo = repository();
@@ -91,4 +91,10 @@ test("a tag cannot stand in for the branch of its name", async () => {
   repo.git("tag", "--annotate", "--message=Tag", "main");
   ready(reviewed)(await (await follow(workspace(), { url: repo.dir, ref: "main" })).status());
   ready(tagged)(await (await follow(workspace(), { url: repo.dir, ref: "refs/tags/main" })).status());
+  repo.git("tag", "v1");
+  stuck(
+    "retrying",
+    undefined,
+    "refs/tags/NAME",
+  )(await (await follow(workspace(), { url: repo.dir, ref: "v1" })).status());
 });

@@ -8,6 +8,8 @@ test.each([
   [["sync", "--watch", "policy", "--approve", "yes"], "24 hex digits"],
   [["sync", "--git", ""], "must not be empty"],
   [["status", "--store", ""], "must not be empty"],
+  [["serve", "--max-stale", "30ms"], "1s or more"],
+  [["serve", "--public-url", "https://tdf.example.com/?a"], "no query"],
   [["history", "1", "--limit", "2"], "are for the list"],
   [["audit", "export", "--audit-kid", "siem"], "need --target"],
 ])("%j is refused, and leaves nothing behind", async (args, cause) => {

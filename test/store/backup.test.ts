@@ -104,6 +104,9 @@ test("the commands copy a store through a file or a pipe, and refuse what would 
   const short = await space.run(["restore", "short", "--store", "new.db"]);
   expect(short).toMatchObject({ code: 1, stderr: expect.stringContaining("short is cut short") });
   expect(existsSync(space.path("new.db"))).toBe(false);
-  const overItself = await space.run(["backup", "./store.db", "--store", "store.db"]);
-  expect(overItself).toMatchObject({ code: 1, stderr: expect.stringContaining("is the store itself") });
+  space.write({ "store.db.root-key": "the only copy" });
+  for (const file of ["./store.db", "store.db-wal", "store.db.root-key"]) {
+    const overItself = await space.run(["backup", file, "--store", "store.db"]);
+    expect(overItself).toMatchObject({ code: 1, stderr: expect.stringContaining("is the store itself") });
+  }
 });

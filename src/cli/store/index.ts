@@ -14,7 +14,10 @@ const restoreCommand = (): Command =>
     .description("load a backup into an empty store, SQLite or PostgreSQL")
     .argument("<file>", "the backup, or - for standard input")
     .addOption(storeOption())
-    .addHelpText("after", "\nExample:\n  tdfops restore tdfops.backup --store postgres://tdfops@db.example.com/tdfops")
+    .addHelpText(
+      "after",
+      "\nExamples:\n  tdfops restore tdfops.backup --store postgres://tdfops@db.example.com/tdfops\n  gunzip -c tdfops.backup.gz | tdfops restore -",
+    )
     .action(async (file: string, { store }: { store: string }) => (await import("./run.ts")).runRestore(file, store));
 
 export const storeCommands = (): Command[] => [backupCommand(), restoreCommand()];

@@ -5,18 +5,20 @@ import { TdfopsError } from "../../model/errors.ts";
 import { backUp } from "../../store/backup/backup.ts";
 import { decodeBackup, type Entry } from "../../store/backup/format.ts";
 import { restore } from "../../store/backup/restore.ts";
-import { isFileLocation, labelOf } from "../../store/location.ts";
+import { labelOf, localPathOf } from "../../store/location.ts";
 import { openStore } from "../../store/store.ts";
 import { withSeekableInput } from "../files/input.ts";
 import { outputTo } from "../files/output.ts";
 import { withExistingStore } from "../local-store.ts";
 import { note, withProgress } from "../terminal.ts";
 
+/** What follows the store's path in the names of its files: SQLite's, and the keys of `--dev`. */
+const STORE_SUFFIXES = ["", "-wal", "-shm", ".root-key", ".issuer-key"];
+
 export async function runBackup(file: string, location: string): Promise<void> {
-  if (isFileLocation(location) && isSameFile(file, location)) {
-    throw new TdfopsError("invalid_argument", `${file} is the store itself`, {
-      hint: "name a new file for the backup",
-    });
+  if (STORE_SUFFIXES.some((suffix) => isSameFile(file, localPathOf(location) + suffix))) {
+    const hint = "name a new file for the backup";
+    throw new TdfopsError("invalid_argument", `${file} is the store itself, or one of its files`, { hint });
   }
   const output = await outputTo(file, 0o600);
   const revision = await withExistingStore(location, (store) =>

@@ -1,7 +1,7 @@
 import { existsSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
-import { TdfopsError } from "../../model/errors.ts";
+import { messageOf, TdfopsError } from "../../model/errors.ts";
 import { accessTo, type GitCredentials } from "./credentials.ts";
 import { Git } from "./program.ts";
 import type { Remote } from "./remote.ts";
@@ -36,6 +36,10 @@ export class Clone {
       const access = accessTo(remote, credentials, scratch);
       const args = ["fetch", "--quiet", "--no-tags", "--no-recurse-submodules", "--update-shallow", "--", remote.url];
       await this.git.run([...args, `+${ref}:${FETCHED}`], { ...access, config: { ...FETCH_CONFIG, ...access.config } });
+    } catch (error) {
+      if (!messageOf(error).includes("couldn't find remote ref refs/heads/")) throw error;
+      const hint = "--ref is a branch without origin/, a tag as refs/tags/NAME, or a commit's full name";
+      throw new TdfopsError("unavailable", messageOf(error), { hint });
     } finally {
       rmSync(scratch, { recursive: true, force: true });
     }

@@ -43,7 +43,7 @@ const columnsFor = ({ properties = {} }: JsonSchema): object[] => [
   { name: "Message", type: "string", jsonPath: readyField("message"), priority: 1 },
 ];
 
-export function crdOf(definition: DocumentKind): Crd {
+function crdOf(definition: DocumentKind): Crd {
   const { kind, summary, spec } = definition;
   const openAPIV3Schema = {
     type: "object",

@@ -29,7 +29,7 @@ export const reserved = {
 const reservedNames: ReadonlySet<string> = new Set(Object.values(reserved));
 export const isReserved = (name: string): boolean => reservedNames.has(name);
 
-export const NAMED_BY_LABEL: readonly KindName[] = [
+const NAMED_BY_LABEL: readonly KindName[] = [
   "SubjectConditionSet",
   "SubjectMapping",
   "DynamicValueMapping",
