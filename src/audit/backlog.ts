@@ -5,6 +5,8 @@ import { ANONYMOUS, type AuditEvent, type Entry, entryOf, SYSTEM } from "./event
 export type Omission = "backlog-full" | "anonymous-limit";
 
 const WRITE_AFTER_MS = 200;
+/** This much is written without that wait, while it is still cheap for the garbage collector to drop. */
+const WRITE_AT_CHARACTERS = 200_000;
 /** Bounds how long one transaction holds the write lock, and with SQLite the event loop. */
 const ENTRIES_AT_ONCE = 2000;
 const CHARACTERS_MAX = 32 * 1024 * 1024;
@@ -21,6 +23,7 @@ export class Backlog {
   /** For each cause, the events left out since the last summary. */
   readonly #unreported = new Map<Omission, { count: number; revision: number; since: string }>();
   #characters = 0;
+  #charactersSinceFlush = 0;
   #clock = { ms: 0, text: "" };
   #anonymous = { until: 0, count: 0 };
   #summarizedAt = 0;
@@ -40,11 +43,13 @@ export class Backlog {
     if (this.#characters > CHARACTERS_MAX) this.#omit(event, "backlog-full");
     else if (event.actor === ANONYMOUS && !this.#admitsAnonymous()) this.#omit(event, "anonymous-limit");
     else this.#push(event);
+    if (this.#charactersSinceFlush >= WRITE_AT_CHARACTERS) void this.flush();
     this.#schedule();
   }
 
   /** Writes what is waiting now. What cannot be written keeps waiting. */
   flush(): Promise<void> {
+    this.#charactersSinceFlush = 0;
     this.#flushing = this.#flushing.then(() => this.#writeWaiting());
     return this.#flushing;
   }
@@ -84,6 +89,7 @@ export class Backlog {
     const entry = entryOf(event, this.#now());
     this.#entries.push(entry);
     this.#characters += entry.body.length;
+    this.#charactersSinceFlush += entry.body.length;
   }
 
   /** Formatting a time costs as much as the rest of an event, and many share a millisecond. */

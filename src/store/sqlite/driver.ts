@@ -1,6 +1,7 @@
 import { setTimeout as delay } from "node:timers/promises";
 import type { CompiledQuery, DatabaseConnection, Driver, QueryResult, TransactionSettings } from "kysely";
 import type Sqlite from "libsql";
+import PromisedSqlite from "libsql/promise";
 import { TdfopsError } from "../../model/errors.ts";
 import { pacer } from "../../model/pacer.ts";
 import type { SqliteFile } from "./file.ts";
@@ -20,6 +21,7 @@ export class SqliteDriver implements Driver, DatabaseConnection {
   #pace = pacer();
   #isInUse = false;
   #hasBegun = false;
+  #isWriting = false;
 
   constructor({ db, isReplaced }: SqliteFile) {
     this.#db = db;
@@ -55,10 +57,11 @@ export class SqliteDriver implements Driver, DatabaseConnection {
   async beginTransaction(_: DatabaseConnection, { accessMode }: TransactionSettings): Promise<void> {
     await whenNotBusy(() => this.#db.exec(accessMode === "read only" ? "begin" : "begin immediate"));
     this.#hasBegun = true;
+    this.#isWriting = accessMode !== "read only";
   }
 
   async commitTransaction(): Promise<void> {
-    await whenNotBusy(() => this.#db.exec("commit"));
+    await whenNotBusy(() => (this.#isWriting ? commitOffThread(this.#db) : this.#db.exec("commit")));
     this.#hasBegun = false;
   }
 
@@ -126,11 +129,17 @@ export class SqliteDriver implements Driver, DatabaseConnection {
   }
 }
 
-async function whenNotBusy<T>(work: () => T): Promise<T> {
+/**
+ * A commit waits for the disk, and decisions must not. libsql's two classes wrap the same native connection, and its
+ * promise class runs a script on another thread. Queries stay on this one, where they cost far less.
+ */
+const commitOffThread = (db: Sqlite.Database): Promise<void> => PromisedSqlite.prototype.exec.call(db, "commit");
+
+async function whenNotBusy<T>(work: () => T): Promise<Awaited<T>> {
   const deadline = Date.now() + BUSY_TIMEOUT_MS;
   for (let wait = 1; ; wait = Math.min(wait * 2, 20)) {
     try {
-      return work();
+      return await work();
     } catch (error) {
       const code = String((error as { code?: unknown }).code);
       if (!code.startsWith("SQLITE_")) throw error;
