@@ -3,7 +3,7 @@
  * is one file with a code cache. The rest of dist/ is as the compiler wrote it, and is what the package exports.
  */
 import { execFileSync } from "node:child_process";
-import { chmodSync, rmSync } from "node:fs";
+import { chmodSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { Ajv } from "ajv";
 import standalone from "ajv/dist/standalone/index.js";
@@ -12,6 +12,7 @@ import { starterManifests } from "../src/cli/review/init/starter.ts";
 import { documentKinds, documentSchemaOf } from "../src/manifest/recognize.ts";
 
 const ROOT = resolve(import.meta.dirname, "..");
+const BUNDLE = resolve(ROOT, "dist/bin/bundle.cjs");
 const COMMAND = resolve(ROOT, "dist/bin/tdfops.cjs");
 
 /** Plain JavaScript that most commands load. Other packages are loaded from node_modules, as they were published. */
@@ -61,6 +62,10 @@ await build({
   logLevel: "warning",
 });
 chmodSync(COMMAND, 0o755);
+// One character beyond ASCII, which esbuild leaves in patterns and comments, would double the source's size in memory.
+const escaped = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+const source = readFileSync(BUNDLE, "utf8").replace(/[\u0080-\uffff]/g, escaped);
+writeFileSync(BUNDLE, `(function (require, __filename) {${source}\n})`);
 
 // A cache holds only the functions that have run, so it is taken after a real command.
 const SAVE_CACHE = `const { script, cacheFile } = require(${JSON.stringify(COMMAND)});

@@ -9,7 +9,7 @@ const filename = join(import.meta.dirname, "bundle.cjs");
 export const cacheFile = `${filename}.cache`;
 
 // V8 ignores a cache that another version of Node made, and parses as usual.
-export const script = new Script(`(function (require, __filename) {${readFileSync(filename, "utf8")}\n})`, {
+export const script = new Script(readFileSync(filename, "latin1"), {
   filename,
   cachedData: existsSync(cacheFile) ? readFileSync(cacheFile) : undefined,
 });

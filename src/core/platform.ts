@@ -44,7 +44,7 @@ export class Platform implements Committer {
   readonly namespacedPolicy: boolean;
   readonly queuedKeys: Capacity;
   readonly #queuedWrites: Capacity;
-  #lastWrite: Promise<unknown> = Promise.resolve();
+  #lastWrite: Promise<void> = Promise.resolve();
 
   private constructor(store: Store, snapshot: Snapshot, options: PlatformOptions) {
     this.store = store;
@@ -118,7 +118,9 @@ export class Platform implements Committer {
         return next;
       }),
     );
-    this.#lastWrite = done.catch(() => undefined);
+    // Without its result, which may be a whole plan.
+    const forget = (): void => undefined;
+    this.#lastWrite = done.then(forget, forget);
     return done;
   }
 

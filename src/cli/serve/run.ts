@@ -1,5 +1,6 @@
 import { startServer } from "../../server/start.ts";
 import type { LogFlags } from "./command.ts";
+import { keepHeapSmall, keepRequestsYoung } from "./heap.ts";
 import { createLogger } from "./logger.ts";
 import { serverOptionsOf } from "./server-options.ts";
 import { stopSignal } from "./stop-signal.ts";
@@ -9,7 +10,9 @@ export async function runServe(flags: LogFlags): Promise<void> {
   // From the start, so that a signal during the first pass is a clean stop too.
   const stopped = stopSignal();
   const options = await serverOptionsOf(flags, logger);
+  keepRequestsYoung();
   const server = await startServer(options);
+  keepHeapSmall(server.platform.policy);
   if (options.dev && !options.issuer) {
     logger.warn("dev mode: anyone on this machine can sign in, with --as alice, bob, carol or dave");
   }
