@@ -24,7 +24,7 @@ const PATHS_MAX_LENGTH = 2_000_000;
  * Names are joined with dots as they are, so `.https://example.com/roles[]` reaches a claim whose name has dots.
  * A path has one value: if two spellings of it occur, the first counts. A name with brackets cannot be selected.
  */
-export const flatten = memoize((claims: Claims): FlatClaims => {
+export function flattenAfresh(claims: Claims): FlatClaims {
   const leaves = new Map<string, Leaf[]>();
   let pathsLength = 0;
   const visit = (value: unknown, shape: string, indexes: readonly number[], depth: number): void => {
@@ -47,7 +47,10 @@ export const flatten = memoize((claims: Claims): FlatClaims => {
   };
   visit(claims, "", [], 0);
   return leaves;
-});
+}
+
+/** Remembered, for claims that are used again. For those of one request, remembering costs more than flattening. */
+export const flatten = memoize(flattenAfresh);
 
 const tooLarge = (): TdfopsError =>
   new TdfopsError(

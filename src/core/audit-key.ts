@@ -34,9 +34,11 @@ export async function readChainKey(db: Database, rootKey: RootKey): Promise<KeyO
 /** Looks in each transaction, since the one that made the key may have been rolled back. */
 export function chainKeySource(rootKey: RootKey | undefined): ChainKeySource {
   let known: KeyObject | undefined;
+  let knownSealed: string | undefined;
   return async (transaction) => {
     if (!rootKey) return undefined;
     const sealed = await readKeyMaterial(transaction, MATERIAL_ID);
+    if (sealed !== undefined && sealed === knownSealed) return known;
     if (sealed === undefined) {
       const bytes = randomBytes(KEY_BYTES);
       await storeMaterials(
@@ -49,6 +51,7 @@ export function chainKeySource(rootKey: RootKey | undefined): ChainKeySource {
       // A rotation of the root key leaves the chain's key as it was.
       known = opened(unsealed(sealed, rootKey) ?? known);
     }
+    knownSealed = sealed;
     return known;
   };
 }

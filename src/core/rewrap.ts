@@ -30,6 +30,13 @@ export type RewrapResult = ({ readonly dataKey: Uint8Array } | { readonly fault:
   readonly obligations: readonly string[];
 };
 
+/** An item with all done that needs no policy. */
+interface Opened {
+  readonly kid: string;
+  readonly policy: Policy | undefined;
+  readonly unwrapped: Unwrapped;
+}
+
 /** A data key or a refusal for each item, in order. Every one is in the audit trail before this resolves. */
 export const rewrap = (platform: Platform, request: RewrapRequest): Promise<RewrapResult[]> =>
   platform.queuedKeys.hold(request.items.length, () => unwrapAndJudge(platform, request));
@@ -40,26 +47,22 @@ async function unwrapAndJudge(platform: Platform, request: RewrapRequest): Promi
   if (request.items.some(({ access }) => access.kid && !known.get("KasKey", access.kid))) {
     known = await platform.policy.refresh();
   }
+  const unwrapping = { snapshot: known, keyring: platform.keyring, postQuantum: request.postQuantum };
   const opened = await Promise.all(
-    request.items.map(async ({ policy, access }) => ({
-      kid: access.kid,
-      policy: readPolicy(policy),
-      unwrapped: await unwrap(access, policy, {
-        snapshot: known,
-        keyring: platform.keyring,
-        postQuantum: request.postQuantum,
+    request.items.map(
+      async ({ policy, access }): Promise<Opened> => ({
+        kid: access.kid,
+        policy: readPolicy(policy),
+        unwrapped: await unwrap(access, policy, unwrapping),
       }),
-    })),
+    ),
   );
   return platform.audit.judgeAndRecord((snapshot) => {
     const budget = requestBudget();
-    const judged = opened.map((item) => ({
-      ...item,
-      result: judge(snapshot, item.policy, item.unwrapped, { ...request, budget }),
-    }));
+    const judged = opened.map((item) => ({ item, result: judge(snapshot, item, request, budget) }));
     return {
       result: judged.map(({ result }) => result),
-      events: judged.map((item) => eventOf(item, request, snapshot.revision)),
+      events: judged.map(({ item, result }) => eventOf(item, result, request, snapshot.revision)),
     };
   });
 }
@@ -81,9 +84,9 @@ const vetoed = ({ policy, reason }: Veto): RewrapResult =>
 
 function judge(
   snapshot: Snapshot,
-  policy: Policy | undefined,
-  unwrapped: Unwrapped,
-  request: RewrapRequest & { readonly budget: Budget },
+  { policy, unwrapped }: Opened,
+  request: RewrapRequest,
+  budget: Budget,
 ): RewrapResult {
   if ("kind" in unwrapped) return refused(unwrapped);
   if (!policy) return refused({ kind: "tampered" });
@@ -93,13 +96,20 @@ function judge(
   if (key.spec.status === "COMPROMISED" && !isAdministrator) return forbidden("compromised-key");
   if (request.enforceDissem && !isDisseminatedTo(policy, claims)) return forbidden("not-in-dissem");
 
-  const { fulfillable, budget } = request;
-  const asked = { entities: [{ claims }], action: "read", fulfillable, clientId, budget };
+  const resources = [{ attributeValues: policy.attributes }];
+  const asked = {
+    entities: [{ claims }],
+    action: "read",
+    resources,
+    fulfillable: request.fulfillable,
+    clientId,
+    budget,
+  };
   if (policy.attributes.length === 0) {
     const veto = vetoTest(snapshot, asked)?.([]);
     return veto ? vetoed(veto) : { dataKey: unwrapped.dataKey, obligations: [] };
   }
-  const [decision] = decide(snapshot, { ...asked, resources: [{ attributeValues: policy.attributes }] });
+  const [decision] = decide(snapshot, asked);
   if (decision?.veto) return vetoed(decision.veto);
   if (!decision?.permit) return forbidden(decision?.reason ?? "", decision?.obligations);
   return { dataKey: unwrapped.dataKey, obligations: decision.obligations };
@@ -114,7 +124,8 @@ function isDisseminatedTo({ dissem }: Policy, { sub, email }: Claims): boolean {
 const RECORDED_TEXT_MAX = 253;
 
 function eventOf(
-  { kid, policy, result }: { kid: string; policy: Policy | undefined; result: RewrapResult },
+  { kid, policy }: Opened,
+  result: RewrapResult,
   { caller, requestId }: RewrapRequest,
   revision: number,
 ): AuditEvent {

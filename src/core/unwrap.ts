@@ -72,6 +72,6 @@ export async function unwrap(
 
 function candidateKeys(snapshot: Snapshot, kid: string): Stored<"KasKey">[] {
   const isLegacy = ({ spec }: Stored<"KasKey">): boolean => spec.legacy && spec.algorithm.startsWith("rsa:");
-  const keys = kid ? [snapshot.get("KasKey", kid) ?? []].flat() : snapshot.all("KasKey").filter(isLegacy);
-  return keys.filter(({ spec }) => !spec.publicOnly);
+  const keys = kid ? [snapshot.get("KasKey", kid)] : snapshot.all("KasKey").filter(isLegacy);
+  return keys.filter((key): key is Stored<"KasKey"> => key !== undefined && !key.spec.publicOnly);
 }

@@ -1,4 +1,3 @@
-import { flatten } from "../conditions/claims.ts";
 import { groupBy } from "../model/canonical.ts";
 import { TdfopsError } from "../model/errors.ts";
 import { canonicalFqn } from "../model/fqn.ts";
@@ -11,6 +10,7 @@ import {
   type DecisionRequest,
   type DenialReason,
   type Entity,
+  flatClaimsOf,
   type Question,
   type Resource,
 } from "./request.ts";
@@ -33,7 +33,7 @@ export function decide(snapshot: Snapshot, request: DecisionRequest): Decision[]
   return request.resources.map((resource) => {
     const targets = targetsOf(snapshot, resource, isAction);
     if (typeof targets === "string") return deny(targets);
-    for (const [attribute, values] of groupBy(targets, (target) => target.attribute)) {
+    for (const [attribute, values] of byAttribute(targets)) {
       if (!entities.every((entitled) => passesRule(snapshot, attribute, values, entitled))) return deny("not-entitled");
     }
     const veto = vetoOn?.(targets, resource);
@@ -44,12 +44,18 @@ export function decide(snapshot: Snapshot, request: DecisionRequest): Decision[]
   });
 }
 
+/** Most resources have one value, and making a map would cost as much as deciding on it. */
+function byAttribute(targets: Target[]): Iterable<[Stored<"Attribute">, Target[]]> {
+  const [only] = targets;
+  return only && targets.length === 1 ? [[only.attribute, targets]] : groupBy(targets, (target) => target.attribute);
+}
+
 export const decideOne = (snapshot: Snapshot, { entity, resource, ...request }: Question): Decision =>
   decide(snapshot, { ...request, entities: [entity], resources: [resource] })[0] as Decision;
 
 export function entitlementTest(snapshot: Snapshot, entity: Entity, isAction: ActionTest): Entitled {
   if ("claims" in entity) {
-    const claims = flatten(entity.claims);
+    const claims = flatClaimsOf(entity);
     return ({ grants }) => grants.some(({ mapping, holds }) => mapping.spec.actions.some(isAction) && holds(claims));
   }
   const values = new Set(boundValues(snapshot, entity.registeredResource, isAction));
@@ -101,6 +107,7 @@ export function triggeredObligations(
   isAction: ActionTest,
   clientId: string | undefined,
 ): string[] {
+  if (targets.every(({ triggers }) => triggers.length === 0)) return [];
   const fqns = new Set<string>();
   for (const { triggers } of targets) {
     for (const trigger of triggers) if (fires(trigger, isAction, clientId)) fqns.add(trigger.spec.obligationValue);

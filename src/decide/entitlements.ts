@@ -1,4 +1,4 @@
-import { type FlatClaims, flatten, select } from "../conditions/claims.ts";
+import { type FlatClaims, select } from "../conditions/claims.ts";
 import { conditionsTest } from "../conditions/holds.ts";
 import { parseSelector } from "../conditions/selector.ts";
 import { distinct } from "../model/canonical.ts";
@@ -7,7 +7,7 @@ import { canonicalFqn, valueFqn } from "../model/fqn.ts";
 import type { Binding } from "../model/kinds/resources.ts";
 import type { Stored } from "../model/objects.ts";
 import type { Index, Snapshot } from "../model/snapshot.ts";
-import type { Entity } from "./request.ts";
+import { type Entity, flatClaimsOf } from "./request.ts";
 import { activeResourceValue, type Grant, ladderOf, targetOf } from "./targets.ts";
 
 /** Action keys, by attribute value FQN. */
@@ -47,7 +47,7 @@ export function dynamicEntitlementsOf(snapshot: Snapshot, claims: FlatClaims): G
 
 function bindingsOf(snapshot: Snapshot, entity: Entity): readonly Binding[] {
   if (!("claims" in entity)) return activeResourceValue(snapshot, entity.registeredResource)?.spec.bindings ?? [];
-  return mappingsThatHold(snapshot, flatten(entity.claims)).flatMap(({ spec: { actions, attributeValue } }) =>
+  return mappingsThatHold(snapshot, flatClaimsOf(entity)).flatMap(({ spec: { actions, attributeValue } }) =>
     actions.map((action) => ({ action, attributeValue })),
   );
 }

@@ -1,10 +1,18 @@
-import type { Claims } from "../conditions/claims.ts";
+import { type Claims, type FlatClaims, flatten } from "../conditions/claims.ts";
 import { lastName } from "../model/fqn.ts";
 import type { Budget } from "../rules/policies.ts";
 import type { Veto } from "../rules/vetoes.ts";
 
 /** Who asks: a set of claims, or a registered resource value whose bindings are its entitlements. */
-export type Entity = { readonly claims: Claims } | { readonly registeredResource: string };
+export type Entity = ClaimsEntity | { readonly registeredResource: string };
+
+interface ClaimsEntity {
+  readonly claims: Claims;
+  /** The same claims, if they are already flat. */
+  readonly flat?: FlatClaims;
+}
+
+export const flatClaimsOf = ({ claims, flat }: ClaimsEntity): FlatClaims => flat ?? flatten(claims);
 
 export type Resource = { readonly attributeValues: readonly string[] } | { readonly registeredResource: string };
 

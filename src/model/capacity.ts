@@ -12,6 +12,13 @@ export const loadLimits = {
 export type LoadLimitName = keyof typeof loadLimits;
 export type LoadLimits = Readonly<Partial<Record<LoadLimitName, number>>>;
 
+/** What one piece of work holds of a capacity. */
+export interface Share {
+  /** Throws if there is no room. */
+  readonly take: (amount: number) => void;
+  readonly release: () => void;
+}
+
 /** Counts work in progress, and refuses what would go past the limit, so that no queue grows without end. */
 export class Capacity {
   readonly #name: LoadLimitName;
@@ -23,26 +30,31 @@ export class Capacity {
     this.#limit = limits[name] ?? loadLimits[name].default;
   }
 
-  /** Runs work that takes its share as it learns its size. One piece of work alone is never refused, however large. */
-  async lend<T>(work: (take: (amount: number) => void) => Promise<T>): Promise<T> {
+  /** For work that learns its size as it goes. One piece of work alone is never refused, however large. */
+  share(): Share {
     let taken = 0;
-    try {
-      return await work((amount) => {
+    return {
+      take: (amount) => {
         if (this.#used > taken && this.#used + amount > this.#limit) throw this.#refusal();
         this.#used += amount;
         taken += amount;
-      });
-    } finally {
-      this.#used -= taken;
-    }
+      },
+      release: () => {
+        this.#used -= taken;
+        taken = 0;
+      },
+    };
   }
 
   /** Runs work whose size is known. */
-  hold<T>(amount: number, work: () => Promise<T>): Promise<T> {
-    return this.lend((take) => {
-      take(amount);
-      return work();
-    });
+  async hold<T>(amount: number, work: () => Promise<T>): Promise<T> {
+    const share = this.share();
+    share.take(amount);
+    try {
+      return await work();
+    } finally {
+      share.release();
+    }
   }
 
   #refusal(): TdfopsError {

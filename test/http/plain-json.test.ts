@@ -1,10 +1,12 @@
-import { fromJsonString, toBinary } from "@bufbuild/protobuf";
+import { equals, fromJsonString, toBinary } from "@bufbuild/protobuf";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { JSON_OPTIONS } from "../../src/server/http/connect.ts";
+import { JSON_OPTIONS } from "../../src/server/http/api.ts";
 import { structIn } from "../../src/server/http/packed-struct.ts";
 import { readPlainJson } from "../../src/server/http/plain-json.ts";
 import { GetDecisionRequestSchema as schema } from "../../src/wire/gen/authorization/v2/authorization_pb.ts";
+
+import { UnsignedRewrapRequestSchema } from "../../src/wire/gen/kas/kas_pb.ts";
 
 const byLibrary = (text) => fromJsonString(schema, text, JSON_OPTIONS);
 const claimsOf = (request) => structIn(request.entityIdentifier.identifier.value.entities[0].entityType.value);
@@ -69,4 +71,16 @@ test("whatever it reads, the library reads alike", () => {
     { seed: 1, numRuns: 1000 },
   );
   expect(read).toBeGreaterThan(200);
+});
+
+const rewrapText = (wrappedKey) =>
+  JSON.stringify({ requests: [{ keyAccessObjects: [{ keyAccessObject: { type: "wrapped", wrappedKey } }] }] });
+
+test("bytes are read from standard base64, and from no other spelling", () => {
+  const text = rewrapText("+/8=");
+  const read = readPlainJson(UnsignedRewrapRequestSchema, text);
+  expect(equals(UnsignedRewrapRequestSchema, read, fromJsonString(UnsignedRewrapRequestSchema, text))).toBe(true);
+  for (const other of ["-_8=", "+/8", "+/ 8=", "+/8=!", 5]) {
+    expect(readPlainJson(UnsignedRewrapRequestSchema, rewrapText(other))).toBeUndefined();
+  }
 });

@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { request } from "node:http";
 import { Code } from "@connectrpc/connect";
+import { compressionGzip } from "@connectrpc/connect-node";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { NamespaceService } from "../../src/wire/gen/policy/namespaces/namespaces_pb.ts";
 import { bearer, clientFor, PROTOCOLS } from "../http/server.ts";
@@ -89,6 +90,16 @@ test("bodies share one allowance, which a lone body may pass", async () => {
   await api.ok(LIST);
   expect(await held.finish()).toBe(200);
   await api.ok(LIST, large);
+});
+
+test.each(PROTOCOLS)("a compressed body counts at its full size: $name", async (protocol) => {
+  const { api, admin, stalled } = await start({ maxInFlightBytes: 10_000 });
+  const client = clientFor(NamespaceService, api.url, { ...protocol, sendCompression: compressionGzip });
+  const create = (name, size) =>
+    client.createNamespace({ name, metadata: { labels: { a: "x".repeat(size) } } }, { headers: admin });
+  await stalled(LIST, admin, 5000);
+  await create("small.example.com", 2000);
+  await expect(create("large.example.com", 8000)).rejects.toThrow("--max-in-flight-bytes");
 });
 
 test("writes past the limit are refused and leave nothing, while reads and the controller's turn go on", async () => {

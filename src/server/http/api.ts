@@ -46,3 +46,5 @@ const withImports = (file: DescFile): DescFile[] => [file, ...file.dependencies.
 
 /** The types that an `Any` may hold in JSON: the API's own, and the well-known ones that it uses, such as `Struct`. */
 export const API_TYPES: Registry = createRegistry(...new Set(API_SERVICES.flatMap(({ file }) => withImports(file))));
+
+export const JSON_OPTIONS = { registry: API_TYPES, ignoreUnknownFields: true };

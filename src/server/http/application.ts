@@ -2,13 +2,14 @@ import { randomUUID } from "node:crypto";
 import type { Logger } from "pino";
 import type { LoadLimits } from "../../model/capacity.ts";
 import type { Authenticator } from "../auth/authenticator.ts";
+import type { Caller } from "../auth/caller.ts";
 import type { Access } from "../auth/roles.ts";
-import { type BodyLimits, readBody } from "./body.ts";
+import type { BodyLimits } from "./body.ts";
 import { serveConnect } from "./connect.ts";
 import { allowOrigins } from "./cors.ts";
 import { createErrorTranslator, type ErrorFormat, type ErrorMapper, sendError } from "./errors.ts";
 import { type Exchange, type HttpRequest, type HttpResponse, headerOf, hostOf, type Middleware } from "./exchange.ts";
-import { createGrpcHandler, type GrpcHandler, isGrpc } from "./grpc.ts";
+import { createGrpcHandler, type GrpcHandler, isGrpc, readFrame } from "./grpc.ts";
 import { createLoadGate } from "./load.ts";
 import { createRouteFinder, type Route, serveRoute } from "./routes.ts";
 import { collectRpcs, type Rpc, type Services } from "./rpcs.ts";
@@ -44,27 +45,28 @@ export function createRequestHandler(application: Application, logger: Logger, b
     ...(corsOrigins.length > 0 ? [allowOrigins(corsOrigins)] : []),
     ...(application.middleware ?? []),
   ];
-  const withinLoad = createLoadGate(application.limits);
+  const enter = createLoadGate(application.limits);
   const grpcHandlers = new Map<Rpc, GrpcHandler>();
 
   const maxBytesFor = (access: Access | "closed"): number =>
     access === "public" ? Math.min(maxBodyBytes, PUBLIC_MAX_BODY_BYTES) : maxBodyBytes;
 
-  /** Serves a request if the server has room for it and its caller is admitted. */
-  function accept(
+  /** Serves a request if there is room for it and its caller is admitted. It holds its room even if the client leaves. */
+  async function accept(
     exchange: Exchange,
     access: Access | "closed",
     serve: (limits: BodyLimits) => Promise<void>,
   ): Promise<void> {
-    return withinLoad(exchange.request, access === "public", async (reserve) => {
-      await admit(exchange, access);
-      return serve({ maxBytes: maxBytesFor(access), timeoutMs: bodyTimeoutMs, reserve });
-    });
+    const share = enter(exchange.request, access === "public");
+    try {
+      if (access !== "public") exchange.caller = await admit(exchange, access);
+      await serve({ maxBytes: maxBytesFor(access), timeoutMs: bodyTimeoutMs, reserve: share.take });
+    } finally {
+      share.release();
+    }
   }
 
-  async function admit(exchange: Exchange, access: Access | "closed"): Promise<void> {
-    if (access === "public") return;
-    const { request, response, path, requestId } = exchange;
+  function admit({ request, response, path, requestId }: Exchange, access: Access | "closed"): Promise<Caller> {
     const nonce = authenticator.nonce();
     if (nonce) response.setHeader("dpop-nonce", nonce);
     const credentials = {
@@ -76,7 +78,7 @@ export function createRequestHandler(application: Application, logger: Logger, b
       proof: headerOf(request, "dpop"),
       remoteAddress: request.socket.remoteAddress,
     };
-    exchange.caller = await authenticator.admit(credentials, access);
+    return authenticator.admit(credentials, access);
   }
 
   function serveGrpc(rpc: Rpc, exchange: Exchange): Promise<void> {
@@ -85,7 +87,7 @@ export function createRequestHandler(application: Application, logger: Logger, b
     // gRPC has its own way to send a refusal, so one is handed over in place of the body.
     const refusing = (error: unknown): Promise<never> => Promise.reject(translate(error, exchange));
     return accept(exchange, rpc.access, (limits) =>
-      handle(exchange, () => readBody(exchange.request, limits).catch(refusing)),
+      handle(exchange, () => readFrame(exchange.request, limits).catch(refusing)),
     ).catch((error) => handle(exchange, () => refusing(error)));
   }
 
@@ -107,15 +109,16 @@ export function createRequestHandler(application: Application, logger: Logger, b
     }
   }
 
-  async function run(request: HttpRequest, response: HttpResponse, requestId: string, step: number): Promise<void> {
+  function run(request: HttpRequest, response: HttpResponse, requestId: string, step: number): void {
     // Read at each step, since middleware may rewrite the URL.
-    const exchange = { request, response, requestId, ...splitUrl(request.url ?? ""), caller: undefined };
+    const exchange = exchangeFor(request, response, requestId);
     const fail = (error: unknown): void => answerFailure(exchange, error);
     try {
       const layer = middleware[step];
-      if (layer)
-        await layer(request, response, (error) => (error ? fail(error) : run(request, response, requestId, step + 1)));
-      else await dispatch(exchange);
+      const running = layer
+        ? layer(request, response, (error) => (error ? fail(error) : run(request, response, requestId, step + 1)))
+        : dispatch(exchange);
+      if (running instanceof Promise) running.catch(fail);
     } catch (error) {
       fail(error);
     }
@@ -124,11 +127,13 @@ export function createRequestHandler(application: Application, logger: Logger, b
   return (request, response) => {
     const requestId = headerOf(request, "x-request-id")?.match(/^[\w.:-]{1,128}$/)?.[0] ?? randomUUID();
     response.setHeader("x-request-id", requestId);
-    void run(request, response, requestId, 0);
+    run(request, response, requestId, 0);
   };
 }
 
-function splitUrl(url: string): { path: string; query: string } {
+function exchangeFor(request: HttpRequest, response: HttpResponse, requestId: string): Exchange {
+  const url = request.url ?? "";
   const mark = url.indexOf("?");
-  return mark < 0 ? { path: url, query: "" } : { path: url.slice(0, mark), query: url.slice(mark + 1) };
+  const path = mark < 0 ? url : url.slice(0, mark);
+  return { request, response, requestId, path, query: url.slice(path.length + 1), caller: undefined };
 }

@@ -1,3 +1,4 @@
+import { IncomingMessage } from "node:http";
 import { Code, ConnectError } from "@connectrpc/connect";
 import { httpError } from "./errors.ts";
 import type { HttpRequest } from "./exchange.ts";
@@ -17,9 +18,20 @@ export function tooLarge(maxBytes: number): ConnectError {
 }
 
 /** Reads a whole body. The rest of one that is refused is discarded, so that its sender can read the refusal. */
-export function readBody(request: HttpRequest, { maxBytes, timeoutMs, reserve }: BodyLimits): Promise<Buffer> {
+export async function readBody(request: HttpRequest, limits: BodyLimits): Promise<Buffer> {
+  if (request.readableDidRead) throw new Error("middleware has already read the request's body");
+  if (request.aborted) throw clientLeft();
+  if (!(request instanceof IncomingMessage && request.complete)) return awaitBody(request, limits);
+  const body: Buffer = request.read() ?? Buffer.alloc(0);
+  if (body.length > limits.maxBytes) throw tooLarge(limits.maxBytes);
+  limits.reserve(body.length);
+  return body;
+}
+
+const clientLeft = (): ConnectError => new ConnectError("the client went away", Code.Canceled);
+
+function awaitBody(request: HttpRequest, { maxBytes, timeoutMs, reserve }: BodyLimits): Promise<Buffer> {
   return new Promise((resolve, reject) => {
-    if (request.readableDidRead) throw new Error("middleware has already read the request's body");
     const chunks: Buffer[] = [];
     let size = 0;
     let isRefused = false;
@@ -36,7 +48,7 @@ export function readBody(request: HttpRequest, { maxBytes, timeoutMs, reserve }:
 
     const cancel = (): void => {
       clearTimeout(timer);
-      refuse(new ConnectError("the client went away", Code.Canceled));
+      refuse(clientLeft());
     };
     request.on("data", (chunk: Buffer) => {
       if (isRefused) return;

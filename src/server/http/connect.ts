@@ -1,19 +1,18 @@
-import { type DescMessage, fromBinary, fromJsonString, type Message, toBinary, toJsonString } from "@bufbuild/protobuf";
+import { create, type DescMessage, fromBinary, fromJsonString, type Message, toBinary } from "@bufbuild/protobuf";
 import { MethodOptions_IdempotencyLevel } from "@bufbuild/protobuf/wkt";
 import { Code, ConnectError } from "@connectrpc/connect";
-import { compressionBrotli, compressionGzip } from "@connectrpc/connect-node";
-import { API_TYPES } from "./api.ts";
-import { type BodyLimits, readBody, textOf, tooLarge } from "./body.ts";
+import { JSON_OPTIONS } from "./api.ts";
+import { type BodyLimits, readBody, textOf } from "./body.ts";
+import { decompress } from "./compression.ts";
 import { LazyContext } from "./connect-context.ts";
 import { httpError, methodNotAllowed } from "./errors.ts";
 import { type Exchange, headerOf, mediaTypeOf, send } from "./exchange.ts";
+import { writeJson } from "./json-reply.ts";
 import { readPlainJson } from "./plain-json.ts";
-import type { Rpc } from "./rpcs.ts";
+import type { Reply, Rpc } from "./rpcs.ts";
 import { expandShortEnums } from "./short-enums.ts";
 import { checkBinaryValues, checkJsonValues } from "./value-count.ts";
 
-export const COMPRESSIONS = [compressionGzip, compressionBrotli];
-export const JSON_OPTIONS = { registry: API_TYPES, ignoreUnknownFields: true };
 const JSON_TYPE = "application/json";
 const BINARY_TYPE = "application/proto";
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
@@ -32,11 +31,16 @@ interface Payload {
 export async function serveConnect(rpc: Rpc, exchange: Exchange, limits: BodyLimits): Promise<void> {
   const { method } = rpc;
   const { mediaType, compression, bytes } = await readPayload(rpc, exchange, limits);
-  const plain = compression ? await decompress(bytes, compression, limits.maxBytes) : bytes;
+  const plain = compression ? decompress(bytes, compression, limits) : bytes;
   const context = new LazyContext(method, exchange, timeoutOf(exchange));
-  const reply = await rpc.call(parse(method.input, plain, mediaType), context).finally(() => context.applyHeaders());
-  const body =
-    mediaType === JSON_TYPE ? toJsonString(method.output, reply, JSON_OPTIONS) : toBinary(method.output, reply);
+  let reply: Reply;
+  try {
+    reply = await rpc.call(parse(method.input, plain, mediaType), context);
+  } finally {
+    context.applyHeaders();
+  }
+  const { output } = method;
+  const body = mediaType === JSON_TYPE ? writeJson(output, reply) : toBinary(output, create(output, reply));
   send(exchange.response, 200, { "content-type": mediaType }, body);
 }
 
@@ -61,21 +65,6 @@ async function readPayload({ method }: Rpc, { request, query }: Exchange, limits
 function supported(mediaType: string, otherwise: string): string {
   if (mediaType === JSON_TYPE || mediaType === BINARY_TYPE) return mediaType;
   throw httpError(415, Code.InvalidArgument, otherwise);
-}
-
-async function decompress(bytes: Uint8Array, name: string, maxBytes: number): Promise<Uint8Array> {
-  if (name === "identity") return bytes;
-  const compression = COMPRESSIONS.find((candidate) => candidate.name === name);
-  if (!compression) {
-    const known = COMPRESSIONS.map((candidate) => candidate.name).join(",");
-    throw new ConnectError(`the compression must be one of ${known}`, Code.Unimplemented, { "accept-encoding": known });
-  }
-  try {
-    return await compression.decompress(bytes, maxBytes);
-  } catch (error) {
-    if (ConnectError.from(error).code === Code.ResourceExhausted) throw tooLarge(maxBytes);
-    throw new ConnectError(`the request is not valid ${name}`, Code.InvalidArgument);
-  }
 }
 
 function timeoutOf({ request }: Exchange): number | undefined {

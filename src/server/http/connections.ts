@@ -1,8 +1,7 @@
-import { createServer as createHttp1Server, ServerResponse } from "node:http";
+import { createServer as createHttp1Server, type ServerResponse } from "node:http";
 import { createServer as createHttp2Server, type ServerHttp2Session } from "node:http2";
 import type { Socket } from "node:net";
 import type { RequestHandler } from "./application.ts";
-import type { HttpResponse } from "./exchange.ts";
 
 const MAX_HEADER_BYTES = 64 * 1024;
 const MAX_CONCURRENT_STREAMS = 1000;
@@ -24,24 +23,25 @@ export interface Connections {
 
 /** Node's two HTTP servers, fed with sockets that were accepted elsewhere. */
 export function createConnections(handle: RequestHandler, { headersMs, bodyMs, idleMs }: Timeouts): Connections {
-  const inFlight = new Set<HttpResponse>();
+  let inFlight = 0;
+  /** Each HTTP/1.1 connection's newest response. A set of those in flight would keep dead ones from the collector. */
+  const newest = new Map<Socket, ServerResponse>();
   const sessions = new Set<ServerHttp2Session>();
   let drained: (() => void) | undefined;
 
-  function finished(this: HttpResponse): void {
-    inFlight.delete(this);
+  function finished(): void {
+    inFlight--;
     if (drained) settle();
   }
 
   function settle(): void {
     http1.closeIdleConnections();
-    if (inFlight.size === 0) drained?.();
+    if (inFlight === 0) drained?.();
   }
 
   const track: RequestHandler = (request, response) => {
-    inFlight.add(response);
+    inFlight++;
     response.on("close", finished);
-    if (drained) endConnectionAfter(response);
     handle(request, response);
   };
 
@@ -51,10 +51,15 @@ export function createConnections(handle: RequestHandler, { headersMs, bodyMs, i
       headersTimeout: headersMs,
       // Ends a body that nobody reads; one that is read is refused sooner, with a reason.
       requestTimeout: 2 * headersMs + bodyMs,
-      keepAliveTimeout: idleMs,
+      // The socket's own time-out, below, does this job without two new timers for each request.
+      keepAliveTimeout: 0,
       connectionsCheckingInterval: headersMs / 2,
     },
-    track,
+    (request, response) => {
+      newest.set(request.socket, response);
+      if (drained) endConnectionAfter(response);
+      track(request, response);
+    },
   ).setTimeout(idleMs);
   // Node starts to enforce the time-outs above on this event.
   http1.emit("listening");
@@ -74,6 +79,7 @@ export function createConnections(handle: RequestHandler, { headersMs, bodyMs, i
     accept(socket, isHttp2) {
       if (isHttp2) http2.emit("connection", socket);
       else {
+        socket.once("close", () => newest.delete(socket));
         http1.emit("connection", socket);
         socket.resume();
       }
@@ -81,7 +87,7 @@ export function createConnections(handle: RequestHandler, { headersMs, bodyMs, i
     drain: () =>
       new Promise((resolve) => {
         drained = resolve;
-        for (const response of inFlight) endConnectionAfter(response);
+        for (const response of newest.values()) endConnectionAfter(response);
         for (const session of sessions) session.close();
         http1.close();
         settle();
@@ -89,6 +95,6 @@ export function createConnections(handle: RequestHandler, { headersMs, bodyMs, i
   };
 }
 
-function endConnectionAfter(response: HttpResponse): void {
-  if (response instanceof ServerResponse && !response.headersSent) response.setHeader("connection", "close");
+function endConnectionAfter(response: ServerResponse): void {
+  if (!response.headersSent) response.setHeader("connection", "close");
 }

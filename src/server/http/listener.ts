@@ -8,6 +8,7 @@ import { type Application, createRequestHandler, type RequestHandler } from "./a
 import { type Connections, createConnections, type Timeouts } from "./connections.ts";
 import { sendError } from "./errors.ts";
 import { sniffVersion } from "./preface.ts";
+import { inTurns } from "./turns.ts";
 
 const DEFAULT_TIMEOUTS: Timeouts = { headersMs: 10_000, bodyMs: 60_000, idleMs: 120_000 };
 const DEFAULT_GRACE_MS = 10_000;
@@ -69,7 +70,7 @@ export async function listen({ host, port, tls, logger, ...options }: ListenOpti
     url: `${tls ? "https" : "http"}://${isIPv6(host) ? `[${host}]` : host}:${bound}`,
     port: bound,
     serve(application) {
-      handle = createRequestHandler(application, logger, timeouts.bodyMs);
+      handle = inTurns(createRequestHandler(application, logger, timeouts.bodyMs));
     },
     close(graceMs = DEFAULT_GRACE_MS) {
       closing ??= close(graceMs);

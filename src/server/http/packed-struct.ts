@@ -3,24 +3,27 @@ import { type Any, anyUnpack, StructSchema } from "@bufbuild/protobuf/wkt";
 
 export const STRUCT_TYPE_URL = "type.googleapis.com/google.protobuf.Struct";
 
-const SOURCE = Symbol("the JSON that an Any was read from");
-type PackedStruct = Any & { readonly [SOURCE]?: JsonObject };
+/** A class, since V8 allocates an object literal's getter among old objects, where it keeps a request's claims alive. */
+class PackedStruct implements Any {
+  readonly $typeName = "google.protobuf.Any";
+  readonly typeUrl = STRUCT_TYPE_URL;
+  readonly json: JsonObject;
 
-/** An `Any` that holds a `Struct`, encoded only if its bytes are asked for. */
-export function packStruct(json: JsonObject): PackedStruct {
-  return {
-    $typeName: "google.protobuf.Any",
-    typeUrl: STRUCT_TYPE_URL,
-    get value() {
-      return toBinary(StructSchema, fromJson(StructSchema, json));
-    },
-    [SOURCE]: json,
-  };
+  constructor(json: JsonObject) {
+    this.json = json;
+  }
+
+  get value(): Uint8Array {
+    return toBinary(StructSchema, fromJson(StructSchema, this.json));
+  }
 }
 
+/** An `Any` that holds a `Struct`, encoded only if its bytes are asked for. */
+export const packStruct = (json: JsonObject): Any => new PackedStruct(json);
+
 /** The `Struct` in an `Any`, such as an entity's claims, or undefined if it holds another type. Throws on bad bytes. */
-export function structIn(any: PackedStruct): JsonObject | undefined {
-  if (any[SOURCE]) return any[SOURCE];
+export function structIn(any: Any): JsonObject | undefined {
+  if (any instanceof PackedStruct) return any.json;
   const struct = anyUnpack(any, StructSchema);
   return struct && (toJson(StructSchema, struct) as JsonObject);
 }

@@ -7,6 +7,7 @@ import {
   type Message,
   ScalarType,
 } from "@bufbuild/protobuf";
+import { memoize } from "../../model/memo.ts";
 import { packStruct, STRUCT_TYPE_URL } from "./packed-struct.ts";
 
 const MAX_DEPTH = 20;
@@ -17,13 +18,13 @@ interface Tally {
 }
 
 /**
- * Reads JSON as SDKs write a decision request: known camelCase fields that hold strings, full enum names, messages
- * and claims. It gives undefined for all else, valid or not, which is then for the protobuf library to read or refuse.
+ * Reads JSON as SDKs write a decision or a rewrap: known camelCase fields that hold strings, bytes, full enum names,
+ * messages and claims. It gives undefined for all else, valid or not, which is then for the protobuf library to read or refuse.
  * The library alone would take longer over such a request than the rest of the server does.
  */
 export function readPlainJson(schema: DescMessage, text: string): Message | undefined {
   // An escaped surrogate may lack its other half.
-  if (/\\ud/i.test(text)) return undefined;
+  if (/\\ud/i.test(text) || isWellKnown(schema)) return undefined;
   let json: JsonValue;
   try {
     json = JSON.parse(text);
@@ -31,7 +32,7 @@ export function readPlainJson(schema: DescMessage, text: string): Message | unde
     return undefined;
   }
   const tally = { keys: keysAtMost(text) };
-  const message = readMessage(schema, json, tally, 0);
+  const message = readMessage(layoutOf(schema), json, tally, 0) as Message | undefined;
   // A key that is left over may be a repeated one, which JSON.parse drops.
   return tally.keys === 0 ? message : undefined;
 }
@@ -48,44 +49,91 @@ function keysAtMost(text: string): number {
 const isObject = (json: JsonValue | undefined): json is JsonObject =>
   typeof json === "object" && json !== null && !Array.isArray(json);
 
-function readMessage(
-  schema: DescMessage,
-  json: JsonValue | undefined,
-  tally: Tally,
-  depth: number,
-): Message | undefined {
+/** Gives undefined for what is not plain. */
+type Read = (json: JsonValue, tally: Tally, depth: number) => unknown;
+
+interface FieldReader {
+  readonly localName: string;
+  readonly oneof: string | undefined;
+  readonly read: Read;
+}
+
+/** What a description says, in the form in which it is quickest to use. */
+interface Layout {
+  readonly byJsonName: ReadonlyMap<string, FieldReader>;
+  /** What a message has for the fields that are not given. */
+  readonly zeros: readonly (readonly [name: string, make: () => unknown])[];
+}
+
+const layoutOf = memoize(
+  (schema: DescMessage): Layout => ({
+    byJsonName: new Map(schema.fields.map((field) => [field.jsonName, fieldReader(field)])),
+    zeros: Object.entries(create(schema)).map(([name, zero]) => [name, makerOf(zero)]),
+  }),
+);
+
+function makerOf(zero: unknown): () => unknown {
+  if (typeof zero !== "object" || zero instanceof Uint8Array) return () => zero;
+  if (Array.isArray(zero)) return () => [];
+  return zero && "case" in zero ? () => ({ case: undefined }) : () => ({});
+}
+
+function readMessage({ byJsonName, zeros }: Layout, json: JsonValue, tally: Tally, depth: number): unknown {
   if (!isObject(json) || depth > MAX_DEPTH) return undefined;
-  if (schema.typeName === "google.protobuf.Any") return readClaims(json, tally);
-  if (schema.typeName.startsWith("google.")) return undefined;
-  const message: Message & Record<string, unknown> = create(schema);
-  for (const field of schema.fields) {
-    const member = json[field.jsonName];
-    if (member === undefined) continue;
+  const message: Record<string, unknown> = {};
+  for (const [name, make] of zeros) message[name] = make();
+  for (const name in json) {
+    const field = byJsonName.get(name);
+    const value = field?.read(json[name] as JsonValue, tally, depth + 1);
+    if (!field || value === undefined) return undefined;
     tally.keys--;
-    const value = readField(field, member, tally, depth + 1);
-    if (value === undefined) return undefined;
-    if (!field.oneof) message[field.localName] = value;
-    else if ((message[field.oneof.localName] as { case?: string }).case) return undefined;
-    else message[field.oneof.localName] = { case: field.localName, value };
+    if (field.oneof === undefined) message[field.localName] = value;
+    else if ((message[field.oneof] as { case?: string }).case) return undefined;
+    else message[field.oneof] = { case: field.localName, value };
   }
   return message;
 }
 
-function readField(field: DescField, json: JsonValue, tally: Tally, depth: number): unknown {
-  if (field.fieldKind === "map") return undefined;
-  if (field.fieldKind !== "list") return readValue(field, json, tally, depth);
-  if (!Array.isArray(json)) return undefined;
-  const items = json.map((item) => readValue(field, item, tally, depth));
-  return items.includes(undefined) ? undefined : items;
+const leaveToLibrary: Read = () => undefined;
+
+function fieldReader(field: DescField): FieldReader {
+  const one = field.fieldKind === "map" ? leaveToLibrary : valueReader(field);
+  const ofList: Read = (json, tally, depth) => {
+    const items = Array.isArray(json) ? json.map((item) => one(item, tally, depth)) : undefined;
+    return items?.includes(undefined) ? undefined : items;
+  };
+  return { localName: field.localName, oneof: field.oneof?.localName, read: field.fieldKind === "list" ? ofList : one };
 }
 
-function readValue(field: DescField, json: JsonValue, tally: Tally, depth: number): unknown {
-  if (field.message) return readMessage(field.message, json, tally, depth);
-  if (field.enum) return field.enum.values.find(({ name }) => name === json)?.number;
-  return field.scalar === ScalarType.STRING && typeof json === "string" ? json : undefined;
+function valueReader({ message, enum: enumeration, scalar }: DescField): Read {
+  if (scalar === ScalarType.STRING) return (json) => (typeof json === "string" ? json : undefined);
+  if (scalar === ScalarType.BYTES) return readBytes;
+  if (enumeration) {
+    const numbers = new Map<JsonValue, number>(enumeration.values.map(({ name, number }) => [name, number]));
+    return (json) => numbers.get(json);
+  }
+  if (message?.typeName === "google.protobuf.Any") return readClaims;
+  if (!message || isWellKnown(message)) return leaveToLibrary;
+  // Made late, since a type may hold itself.
+  let layout: Layout | undefined;
+  return (json, tally, depth) => {
+    layout ??= layoutOf(message);
+    return readMessage(layout, json, tally, depth);
+  };
 }
 
-function readClaims({ "@type": type, value }: JsonObject, tally: Tally): Message | undefined {
+/** These have JSON forms of their own. */
+const isWellKnown = ({ typeName }: DescMessage): boolean => typeName.startsWith("google.");
+
+/** Node skips what is not base64, so only text that it would write itself is taken. */
+function readBytes(json: JsonValue): Uint8Array | undefined {
+  const bytes = typeof json === "string" ? Buffer.from(json, "base64") : undefined;
+  return bytes?.toString("base64") === json ? bytes : undefined;
+}
+
+function readClaims(json: JsonValue, tally: Tally): Message | undefined {
+  if (!isObject(json)) return undefined;
+  const { "@type": type, value } = json;
   tally.keys -= 2;
   return type === STRUCT_TYPE_URL && isObject(value) && isPlain(value, tally, 0) ? packStruct(value) : undefined;
 }

@@ -1,4 +1,4 @@
-import { create, type DescMethod, type Message, type MessageInitShape } from "@bufbuild/protobuf";
+import type { DescMessage, DescMethod, Message, MessageInitShape } from "@bufbuild/protobuf";
 import { Code, ConnectError, type ConnectRouter, type HandlerContext } from "@connectrpc/connect";
 import type { Access } from "../auth/roles.ts";
 import { accessTo } from "../auth/rpc-access.ts";
@@ -10,12 +10,15 @@ import { checkRequestRules, hasRequestRules } from "./request-rules.ts";
 /** Registers handlers with `router.service` or `router.rpc`. Several may each give a part of one service. */
 export type Services = (router: ConnectRouter) => void;
 
+/** A message, or as much of one as its handler spelt out. */
+export type Reply = MessageInitShape<DescMessage>;
+
 /** An RPC as every protocol calls it. */
 export interface Rpc {
   readonly method: DescMethod;
   readonly access: Access | "closed";
   /** Checks the request and runs the handler. Fails only with an error that is fit for the wire. */
-  call(request: Message, context: HandlerContext): Promise<Message>;
+  call(request: Message, context: HandlerContext): Promise<Reply>;
 }
 
 type Handler = (request: Message, context: HandlerContext) => unknown;
@@ -38,7 +41,7 @@ function createRpc(method: DescMethod, handler: Handler | undefined, translate: 
       try {
         if (!handler) throw new ConnectError(`${pathOf(method)} is not implemented`, Code.Unimplemented);
         if (checked) await checkRequestRules(method, request);
-        return create(method.output, (await handler(request, context)) as MessageInitShape<DescMethod["output"]>);
+        return ((await handler(request, context)) ?? {}) as Reply;
       } catch (error) {
         throw translate(error, exchangeOf(context));
       }

@@ -1,6 +1,6 @@
 import type { Any } from "@bufbuild/protobuf/wkt";
 import type { HandlerContext } from "@connectrpc/connect";
-import type { Claims } from "../../conditions/claims.ts";
+import { type Claims, flattenAfresh } from "../../conditions/claims.ts";
 import type { Entity } from "../../decide/request.ts";
 import { canonicalFqn, isFqnOf } from "../../model/fqn.ts";
 import type { Entity as EntityMessageV1 } from "../../wire/gen/authorization/authorization_pb.ts";
@@ -37,11 +37,14 @@ export async function entitiesOf(
       const field = `${FIELD}.entity_chain.entities`;
       if (entities.length === 0) throw invalidField(field, "the chain needs at least one entity");
       checkLimit(limits, "maxEntities", field, entities.length);
-      return entities.map((entity, index) => ({
-        id: entity.ephemeralId || idAt(index),
-        entity: { claims: claimsOf(entity, `${field}[${index}]`) },
-        isSubject: entity.category !== Entity_Category.ENVIRONMENT,
-      }));
+      return entities.map((entity, index) => {
+        const claims = claimsOf(entity, `${field}[${index}]`);
+        return {
+          id: entity.ephemeralId || idAt(index),
+          entity: { claims, flat: flattenAfresh(claims) },
+          isSubject: entity.category !== Entity_Category.ENVIRONMENT,
+        };
+      });
     }
     case "token":
       return subject(identifier.value.ephemeralId || TOKEN_ENTITY_ID, {

@@ -5,7 +5,8 @@ import { TdfopsError } from "../../model/errors.ts";
 import { defaultKey } from "../../model/key-queries.ts";
 import { either } from "../../model/text.ts";
 import { AccessService, RewrapResponseSchema } from "../../wire/gen/kas/kas_pb.ts";
-import { callerOf, requestIdOf } from "../http/context.ts";
+import { callerOf, exchangeOf, requestIdOf } from "../http/context.ts";
+import { headerOf } from "../http/exchange.ts";
 import { jsonReply, type Route } from "../http/routes.ts";
 import type { Services } from "../http/rpcs.ts";
 import type { ServiceContext } from "./context.ts";
@@ -46,7 +47,7 @@ export const kasService =
       publicKey: (request) => publicKey(context, request),
       legacyPublicKey: ({ algorithm }) => ({ value: publicKey(context, { algorithm }).publicKey }),
       rewrap({ signedRequestToken }, call) {
-        const contextHeader = call.requestHeader.get(CONTEXT_HEADER);
+        const contextHeader = headerOf(exchangeOf(call).request, CONTEXT_HEADER);
         const request = { signedRequestToken, contextHeader, caller: callerOf(call), requestId: requestIdOf(call) };
         return answerRewrap(request, context, options);
       },

@@ -1,9 +1,10 @@
-import { fromJson, type JsonValue } from "@bufbuild/protobuf";
+import { fromJson } from "@bufbuild/protobuf";
 import { Code, ConnectError } from "@connectrpc/connect";
 import { decodeJwt, type JWTPayload, jwtVerify } from "jose";
 import { type UnsignedRewrapRequest, UnsignedRewrapRequestSchema } from "../../wire/gen/kas/kas_pb.ts";
 import type { Caller } from "../auth/caller.ts";
 import { SIGNING_ALGORITHMS } from "../auth/issuer.ts";
+import { readPlainJson } from "../http/plain-json.ts";
 import { invalidField } from "./limits.ts";
 
 const FIELD = "signed_request_token";
@@ -26,8 +27,12 @@ export async function openSignedRequest(token: string, { proofKey }: Caller): Pr
     );
   }
   try {
-    const body: JsonValue = JSON.parse(claims.requestBody as string, withBindingObjects);
-    return fromJson(UnsignedRewrapRequestSchema, body, { ignoreUnknownFields: true });
+    const text = claims.requestBody as string;
+    const plain = readPlainJson(UnsignedRewrapRequestSchema, text) as UnsignedRewrapRequest | undefined;
+    return (
+      plain ??
+      fromJson(UnsignedRewrapRequestSchema, JSON.parse(text, withBindingObjects), { ignoreUnknownFields: true })
+    );
   } catch {
     throw invalidField(FIELD, "its requestBody claim must be an UnsignedRewrapRequest as JSON text");
   }
@@ -48,7 +53,7 @@ function checkTimes({ exp, nbf, iat }: JWTPayload): void {
 
 export const CONTEXT_HEADER = "x-rewrap-additional-context";
 
-export function fulfillableObligations(header: string | null | undefined): string[] {
+export function fulfillableObligations(header: string | undefined): string[] {
   if (!header) return [];
   try {
     const fqns: unknown = JSON.parse(Buffer.from(header, "base64").toString()).obligations?.fulfillableFQNs ?? [];

@@ -19,7 +19,7 @@ import { fulfillableObligations, openSignedRequest } from "./rewrap-request.ts";
 
 export interface RewrapCall {
   readonly signedRequestToken: string;
-  readonly contextHeader: string | null | undefined;
+  readonly contextHeader: string | undefined;
   readonly caller: Caller;
   readonly requestId: string;
 }
