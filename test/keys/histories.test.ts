@@ -48,6 +48,10 @@ const step = fc.record({
   rotates: fc.boolean(),
 });
 
+const siteReturnsAfterTwoReplacements = ["replaceAndDrop", "toggleSite", "replaceAndDrop", "toggleSite"].map(
+  (edit) => ({ edit, pick: 0, prune: true, rotates: false }),
+);
+
 const rotateAll = (platform) =>
   platform.exclusively(async (commit) => {
     const draft = new Draft(platform.policy.current());
@@ -88,5 +92,5 @@ test("in any history of rotations and prunes, a second apply and an export chang
       expect(inService.filter((it) => membersOf(local.snapshot(), it).at(-1) !== it)).toEqual([]);
     }
   });
-  await fc.assert(property, { seed: 6, numRuns: 60 });
+  await fc.assert(property, { seed: 6, numRuns: 60, examples: [[siteReturnsAfterTwoReplacements]] });
 });
