@@ -1,3 +1,4 @@
+import { limits } from "../manifest/limits.ts";
 import { compareText } from "../model/canonical.ts";
 import { type Diagnostic, type Place, placeLabel } from "../model/diagnostic.ts";
 import { plural, printable } from "../model/text.ts";
@@ -40,6 +41,7 @@ export function printDiagnostics(diagnostics: readonly Diagnostic[]): void {
     .slice(0, SHOWN_MAX)
     .sort(inReadingOrder);
   const hidden = diagnostics.length - shown.length;
-  const rest = hidden > 0 ? `... and ${plural(hidden, "more problem")}\n\n` : "";
+  const atLeast = diagnostics.length >= limits.problems ? "at least " : "";
+  const rest = hidden > 0 ? `... and ${atLeast}${plural(hidden, "more problem")}\n\n` : "";
   process.stderr.write(shown.map((it) => render(it, paint)).join("") + rest);
 }

@@ -8,7 +8,8 @@ import { AccessTest, type AccessTestSpec, type DeclaredTest } from "./access-tes
 import { declare } from "./declare.ts";
 import type { Gathered } from "./declaring.ts";
 import { manifestKinds } from "./kinds/index.ts";
-import { parseFile } from "./parse.ts";
+import { type ParsedFile, parseFile } from "./parse.ts";
+import { Problems } from "./problems.ts";
 import { Catalog, type Surroundings } from "./references.ts";
 import { RegoFiles } from "./rego-files.ts";
 import type { SourceFile } from "./text/source-text.ts";
@@ -26,25 +27,29 @@ export interface CheckedSource {
  * on its own, as `validate` does; with them, the rules that span objects are left to the plan, which sees all.
  */
 export function checkSource(files: readonly SourceFile[], surroundings?: Surroundings): CheckedSource {
-  const parsed = files.map(parseFile);
+  const problems = new Problems();
+  const parsed = parseAll(files, problems);
   const gathered: Gathered = {
     catalog: new Catalog(surroundings),
     regoFiles: new RegoFiles(files),
     objects: [],
-    diagnostics: parsed.flatMap(({ diagnostics }) => diagnostics),
+    problems,
     unreadWords: new Set(parsed.flatMap(({ unreadWords }) => [...unreadWords])),
   };
   const manifests = parsed.flatMap((file) => file.manifests);
   const byKind = groupBy(manifests, ({ definition }) => definition);
   for (const definition of manifestKinds) {
-    for (const manifest of byKind.get(definition) ?? []) declare(definition, manifest, gathered);
+    for (const manifest of byKind.get(definition) ?? []) {
+      if (!problems.isFull) declare(definition, manifest, gathered);
+    }
   }
-  const { objects, catalog, diagnostics } = gathered;
+  const { objects, catalog } = gathered;
+  const diagnostics = problems.kept;
   if (!surroundings || hasErrors(diagnostics)) {
     const policy = snapshotOf(objects);
     for (const { object, path, code, message, hint } of brokenInvariants(policy.everything(), policy)) {
       const place = object && catalog.get(object.kind, object.key)?.origin.locate(path);
-      diagnostics.push({ severity: "error", code, message, hint, place });
+      problems.add({ severity: "error", code, message, hint, place });
     }
   }
   const tests = (byKind.get(AccessTest) ?? []).map(({ document, origin }) => ({
@@ -53,6 +58,17 @@ export function checkSource(files: readonly SourceFile[], surroundings?: Surroun
     origin,
   }));
   return { objects, tests, documents: manifests.length, diagnostics };
+}
+
+function parseAll(files: readonly SourceFile[], problems: Problems): ParsedFile[] {
+  const all: ParsedFile[] = [];
+  for (const file of files) {
+    if (problems.isFull) break;
+    const parsed = parseFile(file);
+    for (const diagnostic of parsed.problems.kept) problems.add(diagnostic);
+    all.push(parsed);
+  }
+  return all;
 }
 
 /** The policy that these objects alone would make. */

@@ -1,6 +1,7 @@
 import type { Desired } from "../model/objects.ts";
 import { Declaring, type Gathered, type Resolution } from "./declaring.ts";
 import type { ManifestKind } from "./kinds/manifest-kind.ts";
+import { checkObjectCount } from "./limits.ts";
 import type { Manifest } from "./parse.ts";
 
 /** What each faultless document came to last time, so that an edit costs little more than its own documents. */
@@ -13,10 +14,10 @@ const earlier = new WeakMap<
 export function declare(definition: ManifestKind, manifest: Manifest, gathered: Gathered): void {
   if (declareAsBefore(manifest, gathered)) return;
   const { document, origin } = manifest;
-  const [objectCount, diagnosticCount] = [gathered.objects.length, gathered.diagnostics.length];
+  const [objectCount, problemCount] = [gathered.objects.length, gathered.problems.count];
   const declaring = new Declaring(document.metadata, origin, gathered);
   definition.declare(document.spec ?? {}, declaring);
-  if (declaring.resolutions && gathered.diagnostics.length === diagnosticCount) {
+  if (declaring.resolutions && gathered.problems.count === problemCount) {
     earlier.set(manifest, { objects: gathered.objects.slice(objectCount), resolutions: declaring.resolutions.slice() });
   }
 }
@@ -27,7 +28,7 @@ function declareAsBefore(manifest: Manifest, { catalog, objects }: Gathered): bo
   if (last.objects.some(({ kind, key }) => catalog.get(kind, key))) return false;
   for (const object of last.objects) {
     catalog.add(object);
-    objects.push(object);
+    checkObjectCount(objects.push(object));
   }
   return true;
 }

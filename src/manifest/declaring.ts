@@ -5,6 +5,8 @@ import type { SpecOf } from "../model/kinds/index.ts";
 import type { KindName } from "../model/kinds/kind.ts";
 import { type Content, contentOf, type Desired, describe, type Labels } from "../model/objects.ts";
 import { annotationProblems, IGNORABLE_ERRORS, ignoredCodes, isSwitchedOn } from "./annotations.ts";
+import { checkObjectCount } from "./limits.ts";
+import type { Problems } from "./problems.ts";
 import { type Catalog, candidateKeys, type Scopes } from "./references.ts";
 import type { RegoFiles } from "./rego-files.ts";
 import { annotations, type Metadata } from "./schema/document.ts";
@@ -17,7 +19,7 @@ export interface Gathered {
   readonly catalog: Catalog;
   readonly regoFiles: RegoFiles;
   readonly objects: Desired[];
-  readonly diagnostics: Diagnostic[];
+  readonly problems: Problems;
   readonly unreadWords: ReadonlySet<string>;
 }
 
@@ -111,6 +113,7 @@ export class Declaring {
   /** Adds an object that is declared at `path`, inside the document's own. */
   addChild<K extends KindName>(kind: K, spec: SpecOf<K>, labels: Labels | undefined, path: Path): string {
     const content = contentOf(kind, spec, labels);
+    if (this.#gathered.problems.isFull) return content.key;
     const parent = this.origin;
     const origin: Origin = { file: parent.file, locate: () => parent.locate(path) };
     // The children of a repeated document repeat too, which is no further news.
@@ -129,13 +132,13 @@ export class Declaring {
   }
 
   errorAt(place: Place, code: string, message: string): void {
-    this.#gathered.diagnostics.push({ severity: "error", code, message, place });
+    this.#gathered.problems.add({ severity: "error", code, message, place });
   }
 
   #report(diagnostic: Diagnostic, path: Path): void {
     const mayBeIgnored = diagnostic.severity === "warning" || IGNORABLE_ERRORS.includes(diagnostic.code);
     if (mayBeIgnored && this.#ignore.includes(diagnostic.code)) return;
-    this.#gathered.diagnostics.push({ ...diagnostic, place: this.origin.locate(path) });
+    this.#gathered.problems.add({ ...diagnostic, place: this.origin.locate(path) });
   }
 
   #desired<K extends KindName>({ kind, key, spec, labels }: Content<K>, origin: Origin, renamedFrom?: string): Desired {
@@ -154,10 +157,10 @@ export class Declaring {
   }
 
   #register(object: Desired): boolean {
-    const { catalog, objects, diagnostics } = this.#gathered;
+    const { catalog, objects, problems } = this.#gathered;
     const first = catalog.get(object.kind, object.key);
     if (first) {
-      diagnostics.push({
+      problems.add({
         severity: "error",
         code: "repeated-identity",
         message: `${describe(object)} is declared twice`,
@@ -168,7 +171,7 @@ export class Declaring {
       return false;
     }
     catalog.add(object);
-    objects.push(object);
+    checkObjectCount(objects.push(object));
     return true;
   }
 

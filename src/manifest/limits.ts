@@ -6,7 +6,10 @@ export const limits = {
   fileBytes: 64 * 1024 * 1024,
   sourceBytes: 256 * 1024 * 1024,
   files: 200_000,
+  objects: 1_000_000,
   depth: 64,
+  /** Errors after which checking stops, and warnings that are kept. Millions would fill the memory. */
+  problems: 10_000,
   /** Line ends, commas, opening brackets and dashes in one file, which bound the memory that parsing it takes. */
   entries: 6_000_000,
   /** Characters in a file that is read on past a syntax error, which takes a hundred times their size in memory. */
@@ -27,6 +30,10 @@ function refuse(what: string, limit: string): never {
 
 export function checkFileSize(path: string, bytes: number): void {
   if (bytes > limits.fileBytes) refuse(path, mebibytes(limits.fileBytes));
+}
+
+export function checkObjectCount(objects: number): void {
+  if (objects > limits.objects) refuse("the number of objects", grouped(limits.objects));
 }
 
 /** Counts the files of one source against the limits. */

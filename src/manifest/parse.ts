@@ -1,6 +1,8 @@
 import type { Diagnostic, Path } from "../model/diagnostic.ts";
 import { memoize } from "../model/memo.ts";
 import { ignoredCodes } from "./annotations.ts";
+import { limits } from "./limits.ts";
+import { Problems } from "./problems.ts";
 import { type DocumentKind, documentSchemaOf, recognize } from "./recognize.ts";
 import { type FileName, isRegoName, regoFileAt } from "./rego-files.ts";
 import type { Document } from "./schema/document.ts";
@@ -20,7 +22,7 @@ export interface Manifest {
 
 export interface ParsedFile {
   readonly manifests: Manifest[];
-  readonly diagnostics: Diagnostic[];
+  readonly problems: Problems;
   /** The names in documents that could not be read. A reference to one of them is no further mistake. */
   readonly unreadWords: Set<string>;
 }
@@ -32,21 +34,23 @@ const reread = memoize((file: SourceFile) => new SourceText(file));
 
 /** A source hands out the same object for a file that has not changed, so only changed files are parsed. */
 export const parseFile = memoize((file: SourceFile): ParsedFile => {
-  const parsed: ParsedFile = { manifests: [], diagnostics: [], unreadWords: new Set() };
+  const parsed: ParsedFile = { manifests: [], problems: new Problems(), unreadWords: new Set() };
   if (isRegoName(file.name)) return parsed;
   const source = new SourceText(file);
   let hasUnreadText = false;
   for (const [index, { root, problems }] of source.trees.entries()) {
     const isUnreadable = problems.some(({ code }) => !["repeated-key", "unknown-tag"].includes(code));
-    const found = isUnreadable ? [] : [...documentsIn(root, [])];
-    const ours = found.flatMap(({ node, path }) => {
-      const kind = recognize(node);
-      return kind ? [{ node, kind, origin: originOf(file, index, path, isAboutKeys(node)) }] : [];
-    });
-    // Faults that only we would mind are not ours to report in another tool's document.
-    if (isUnreadable || ours.length > 0) for (const it of problems) parsed.diagnostics.push(textDiagnostic(source, it));
     hasUnreadText ||= isUnreadable;
-    for (const { node, kind, origin } of ours) readDocument(node, kind, origin, source, parsed);
+    let hasOurs = false;
+    for (const { node, path } of isUnreadable ? [] : documentsIn(root, [])) {
+      const kind = recognize(node);
+      if (kind) readDocument(node, kind, originOf(file, index, path, isAboutKeys(node)), source, parsed);
+      hasOurs ||= kind !== undefined;
+      if (parsed.problems.isFull) break;
+    }
+    // Faults that only we would mind are not ours to report in another tool's document.
+    if (isUnreadable || hasOurs) for (const it of problems) parsed.problems.add(textDiagnostic(source, it));
+    if (parsed.problems.isFull) break;
   }
   if (hasUnreadText) for (const [name] of source.text.toLowerCase().matchAll(NAMES)) parsed.unreadWords.add(name);
   return parsed;
@@ -104,7 +108,7 @@ function readDocument(
 ): void {
   const report = (severity: Diagnostic["severity"], { path, onKey, ...problem }: FieldProblem): void => {
     const place = source.place(rangeAt(node, path, onKey ? "key" : "value"), isAboutKeys(node));
-    parsed.diagnostics.push({ severity, ...problem, place });
+    parsed.problems.add({ severity, ...problem, place });
   };
   if ("code" in definition) {
     report("error", definition);
@@ -115,8 +119,9 @@ function readDocument(
   const warnings: FieldProblem[] = [];
   const schema = documentSchemaOf(definition);
   const document = schema.read(node, [], (scalar, path) => {
-    if (scalar.text.includes(UNDECODED)) errors.push(undecoded(path));
-    if (scalar.plain && RETYPED.test(scalar.text)) warnings.push(unquoted(scalar, path));
+    if (scalar.text.includes(UNDECODED) && errors.length < limits.problems) errors.push(undecoded(path));
+    if (scalar.plain && RETYPED.test(scalar.text) && warnings.length < limits.problems)
+      warnings.push(unquoted(scalar, path));
   }) as Document;
   const refused = schemaProblems(schema.json, document);
   for (const error of [...errors, ...refused]) report("error", error);

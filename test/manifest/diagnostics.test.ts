@@ -127,3 +127,11 @@ test("validate shows every problem at once, and escapes what would drive a termi
     "
   `);
 });
+
+test.each([
+  ["a Markdown fence", `\`\`\`yaml\n${CLEAN}\`\`\`\n`, "Markdown"],
+  ["a comment in JSON", '// ours\n{\n  "kind": "Action"\n}\n', "start no comment"],
+  ["a no-break space after a key", CLEAN.replace("kind: ", "kind:\u00a0"), "no-break"],
+])("%s is named as the cause of a syntax error", (_, text, cause) => {
+  expect(errorsIn(text)[0]).toMatchObject({ code: "syntax", hint: expect.stringContaining(cause) });
+});

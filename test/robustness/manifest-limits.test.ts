@@ -22,7 +22,9 @@ test.each([
 test("a loosely indented bracket is forgiven up to the limit, and past it is a placed error", () => {
   const loose = withValues(" [\n    secret\n  ]");
   expect(errorsIn(padded(loose, limits.forgivenText))).toEqual([]);
-  expect(errorsIn(padded(loose, limits.forgivenText + 1))).toMatchObject([{ code: "syntax", place: { line: 18 } }]);
+  expect(errorsIn(padded(loose, limits.forgivenText + 1))).toMatchObject([
+    { code: "syntax", place: { line: 18 }, hint: expect.stringContaining("over 2 MiB is read only up to its first") },
+  ]);
 });
 
 test.each([
@@ -32,7 +34,9 @@ test.each([
   ["deep nesting after a syntax error", () => `a: b: c\n---\n${"[".repeat(FAR)}`, "[too-deep]"],
   ["a syntax error at the end of a huge file", () => `${"- v\n".repeat(600_000)}- "`, ":600001:4: error"],
   ["millions of entries on one line", () => `[${"a,".repeat(limits.entries * 2)}]`, "[too-large]"],
-  ["one key repeated 150,000 times", () => `${HEAD}${"k: 1\n".repeat(150_000)}`, "and 149,500 more problems"],
+  ["one key repeated 150,000 times", () => `${HEAD}${"k: 1\n".repeat(150_000)}`, "and at least 9,500 more problems"],
+  ["400,000 broken documents", () => "- kind: Action\n".repeat(400_000), "found 10,000 errors"],
+  ["64 MiB of zeros", () => Buffer.alloc(limits.fileBytes), "[syntax]"],
 ])("%s is refused within a small heap, in a few screens", async (_, textOf, expected) => {
   const space = workspace({ "a.yaml": textOf() });
   const env = { NODE_OPTIONS: "--max-old-space-size=384" };
@@ -46,4 +50,10 @@ test("an error is printed though hundreds of warnings come before it", async () 
   const numbers = Array.from({ length: 600 }, (_, index) => `\n    - ${index}`).join("");
   const { stderr } = await workspace({ "a.yaml": withValues(`${numbers}\n    - not valid`) }).run(["validate", "."]);
   expect(stderr).toMatch(/cannot be "not valid".*and 101 more problems.*1 error and 600 warnings/s);
+});
+
+test("more warnings than are kept neither fail a source nor hide its error", () => {
+  const numbers = Array.from({ length: limits.problems + 10 }, (_, index) => index).join();
+  expect(errorsIn(withValues(` [${numbers}]`))).toEqual([]);
+  expect(errorsIn(withValues(` [${numbers}, 0]`))).toMatchObject([{ code: "repeated-identity" }]);
 });

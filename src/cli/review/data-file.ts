@@ -28,7 +28,7 @@ export function parseData(text: string, label: string): unknown {
   const [problem] = tree?.problems ?? [];
   if (problem) {
     const line = text.slice(0, problem.at.start).split("\n").length;
-    throw new TdfopsError("invalid_argument", `${label}:${line}: ${problem.message}`);
+    throw new TdfopsError("invalid_argument", `${label}:${line}: ${problem.message}`, { hint: problem.hint });
   }
   if (another) throw new TdfopsError("invalid_argument", `${label} holds more than one document`);
   return tree && claims.read(tree.root, [], () => undefined);

@@ -4,6 +4,7 @@ import type { ErrorObject } from "ajv";
 import type { Path } from "../../model/diagnostic.ts";
 import { memoize } from "../../model/memo.ts";
 import { closest, either } from "../../model/text.ts";
+import { limits } from "../limits.ts";
 import { isSensitiveKey, quoted } from "../text/secrets.ts";
 import type { JsonSchema } from "./builders.ts";
 import { precompiled } from "./precompiled.ts";
@@ -31,7 +32,9 @@ export function schemaProblems(schema: JsonSchema, value: unknown): FieldProblem
   if (precompiled[String(schema.properties?.kind?.const)]?.(value)) return [];
   const validate = validatorOf(schema);
   if (validate(value)) return [];
-  const errors = (validate.errors ?? []).filter(({ schemaPath }) => !schemaPath.includes("/oneOf/"));
+  const errors = (validate.errors ?? [])
+    .filter(({ schemaPath }) => !schemaPath.includes("/oneOf/"))
+    .slice(0, limits.problems);
   // A misspelt field is one mistake, though it also leaves the right one missing.
   const misspelt = new Set(errors.map((error) => `${error.instancePath}/${intendedField(error)}`));
   const isExplained = (error: ErrorObject): boolean =>

@@ -13,12 +13,15 @@ function encodingOf(bytes: Uint8Array): "utf-8" | "utf-16le" | "utf-16be" | "utf
 
 function decodeUtf32(bytes: Uint8Array, littleEndian: boolean): string {
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
-  let text = "";
+  // Joining millions of one-character strings would take twenty times the file's size in memory.
+  const utf16 = Buffer.alloc(bytes.length);
+  let length = 0;
   for (let offset = 0; offset + 4 <= bytes.length; offset += 4) {
     const point = view.getUint32(offset, littleEndian);
-    text += point <= 0x10ffff ? String.fromCodePoint(point) : UNDECODED;
+    if (point <= 0xffff) length = utf16.writeUInt16LE(point, length);
+    else length += utf16.write(point <= 0x10ffff ? String.fromCodePoint(point) : UNDECODED, length, "utf16le");
   }
-  return text;
+  return utf16.toString("utf16le", 0, length);
 }
 
 function decodeMarkingFaults(bytes: Uint8Array, encoding: string): string {

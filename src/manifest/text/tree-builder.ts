@@ -1,5 +1,5 @@
 import { grouped } from "../../model/text.ts";
-import { limits } from "../limits.ts";
+import { limits, mebibytes } from "../limits.ts";
 import {
   type List,
   type Mapping,
@@ -70,7 +70,7 @@ export class TreeBuilder {
     this.#aliasedNodes += target.nodes;
     this.#aliasedText += target.text;
     if (this.#aliasedNodes > limits.aliasedNodes || this.#aliasedText > limits.aliasedText) {
-      const limit = `${grouped(limits.aliasedNodes)} nodes or 64 MiB`;
+      const limit = `${grouped(limits.aliasedNodes)} nodes or ${mebibytes(limits.aliasedText)}`;
       throw new Refusal("alias-expansion", `aliases expand past the limit of ${limit} in one file`, at);
     }
     if (this.#open.length + target.depth > limits.depth) throw tooDeep(at);
@@ -78,7 +78,7 @@ export class TreeBuilder {
   }
 
   report(problem: TextProblem): void {
-    this.#problems.push(problem);
+    if (this.#problems.length < limits.problems) this.#problems.push(problem);
   }
 
   #add(child: Measured, anchor?: string): void {

@@ -44,9 +44,9 @@ export interface Tree {
 export class Refusal extends Error {
   readonly problem: TextProblem;
 
-  constructor(code: string, message: string, at: Range) {
+  constructor(code: string, message: string, at: Range, hint?: string) {
     super(message);
-    this.problem = { code, message, at };
+    this.problem = { code, message, hint, at };
   }
 }
 

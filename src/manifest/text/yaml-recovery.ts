@@ -14,6 +14,21 @@ const hints: Partial<Record<Yaml.ErrorCode, string>> = {
   UNEXPECTED_TOKEN: 'check the indentation; inside [ ] or { }, quote text that has brackets, such as ".groups[]"',
 };
 
+/** What text picks up from a web page, a chat or an editor. The parser's complaint about these misleads. */
+const strays: readonly (readonly [RegExp, string])[] = [
+  [/^ *```/m, "remove the ``` lines: they belong to Markdown"],
+  [/^[ \t]*\/[/*]/m, "// and /* start no comment here; remove it, or use #"],
+  [
+    /(?:^ *|[:-])[\u00a0\u2000-\u200b\u202f\u3000]/m,
+    "there is a no-break or other special space here; type a plain one",
+  ],
+];
+
+function strayHint(text: string, { start, end }: Range): string | undefined {
+  const around = text.slice(text.lastIndexOf("\n", start) + 1, end + 1);
+  return strays.find(([pattern]) => pattern.test(around))?.[1];
+}
+
 export const unknownTag = (at: Range): TextProblem => ({
   code: "unknown-tag",
   message: "text that starts with ! is a YAML tag, and manifests use none",
@@ -52,7 +67,8 @@ export function readForgivingly(builder: TreeBuilder, text: string): void {
   for (const { errors, contents } of [...documents, ...streamErrors]) {
     // Later errors in a document mostly follow from its first.
     const [error] = errors.toSorted((a, b) => a.pos[0] - b.pos[0]);
-    if (error) builder.report(syntaxProblem(error, unclosedQuote(yaml, contents, error)));
+    const problem = error && syntaxProblem(error, unclosedQuote(yaml, contents, error));
+    if (problem) builder.report({ ...problem, hint: strayHint(text, problem.at) ?? problem.hint });
     visit(error ? null : contents, { start: 0, end: 0 });
   }
 }

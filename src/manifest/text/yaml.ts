@@ -1,6 +1,6 @@
 import { EVENT_ID, type Event, getScalarValue, parseEvents, SCALAR_STYLE, YAMLException } from "js-yaml";
 import { grouped } from "../../model/text.ts";
-import { limits } from "../limits.ts";
+import { limits, mebibytes } from "../limits.ts";
 import { type Range, Refusal, type Tree, tooDeep } from "./tree.ts";
 import { TreeBuilder } from "./tree-builder.ts";
 import { readForgivingly, unknownTag } from "./yaml-recovery.ts";
@@ -30,6 +30,8 @@ function checkEntries(text: string): void {
   }
 }
 
+const FIRST_ERROR_ONLY = `a file over ${mebibytes(limits.forgivenText)} is read only up to its first syntax error, and its closing brackets must be indented past their key`;
+
 /** js-yaml is five times as fast as `yaml`, but stops at its first complaint, so it reads only files that are fine. */
 function eventsOf(text: string): Event[] | undefined {
   try {
@@ -41,7 +43,7 @@ function eventsOf(text: string): Event[] | undefined {
     if (text.length <= limits.forgivenText) return undefined;
     // Only the opening words, since the rest may quote a secret.
     const cause = /^[a-z ,-]*/i.exec(error.reason)?.[0].trim();
-    throw new Refusal("syntax", `this is not valid YAML: ${cause}`, { start, end: start + 1 });
+    throw new Refusal("syntax", `this is not valid YAML: ${cause}`, { start, end: start + 1 }, FIRST_ERROR_ONLY);
   }
 }
 
