@@ -6,6 +6,16 @@ inputs:
     default: policy
   base:
     description: The git ref to compare with. By default the pull request's base branch, or else the previous commit.
+  target:
+    description: The URL of a running tdfops or stock OpenTDF, to compare with in place of a git ref.
+  owner:
+    description: Whose objects on the target these manifests are.
+  client-id:
+    description: The OAuth client that signs in to the target. It needs only to read policy.
+  client-secret:
+    description: That client's secret.
+  target-token:
+    description: An access token for the target, in place of a client.
   fail-on:
     description: With new-access, the step fails if anyone may gain access or custody changes.
   personas:
@@ -40,6 +50,11 @@ runs:
       env:
         INPUT_PATHS: ${{ inputs.paths }}
         INPUT_BASE: ${{ inputs.base }}
+        INPUT_TARGET: ${{ inputs.target }}
+        INPUT_OWNER: ${{ inputs.owner }}
+        INPUT_CLIENT_ID: ${{ inputs.client-id }}
+        INPUT_CLIENT_SECRET: ${{ inputs.client-secret }}
+        INPUT_TARGET_TOKEN: ${{ inputs.target-token }}
         INPUT_FAIL_ON: ${{ inputs.fail-on }}
         INPUT_PERSONAS: ${{ inputs.personas }}
         INPUT_STRICT: ${{ inputs.strict }}

@@ -1,85 +1,46 @@
 import { execFile } from "node:child_process";
-import { once } from "node:events";
 import { readFileSync } from "node:fs";
-import { createServer } from "node:http";
-import { json } from "node:stream/consumers";
-import { setTimeout as delay } from "node:timers/promises";
-import { expect, onTestFinished, test, vi } from "vitest";
-import { upsertComment } from "../../src/cli/review/action/comment.ts";
+import { join } from "node:path";
+import { load } from "js-yaml";
+import { expect, test } from "vitest";
+import { workspace } from "../support/cli.ts";
 import { root } from "../support/requirements.ts";
+import { embed } from "../support/server.ts";
+import { github } from "./github.ts";
 import { repository, teamPolicy } from "./support.ts";
 
-// GitHub asks for waits of minutes.
-vi.mock("node:timers/promises", () => ({ setTimeout: vi.fn() }));
+const action = load(readFileSync(join(root, "action.yml"), "utf8"));
 
-const BOT = { login: "github-actions[bot]", type: "Bot" };
-/** Links name the repository by its id. */
-const PAGES = "/repositories/1/issues/7/comments";
-const FORBIDDEN = [403, { message: "Resource not accessible by integration" }];
-
-/** A mock of GitHub's REST API for issue comments, as a workflow's token sees it. */
-async function github({ comments = [], readOnly = false, refusals = [] } = {}) {
-  function answer({ method, url, headers }, sent) {
-    if (headers.authorization !== "Bearer t") return [404, { message: "Not Found" }];
-    const { pathname, searchParams } = new URL(url, apiUrl);
-    if (pathname === "/user" || (readOnly && method !== "GET")) return FORBIDDEN;
-    if (refusals.length > 0) return refusals.shift();
-    const edited = comments.find(({ id }) => pathname === `/repos/o/r/issues/comments/${id}`);
-    if (method === "PATCH" && edited) return [200, Object.assign(edited, sent)];
-    if (!["/repos/o/r/issues/7/comments", PAGES].includes(pathname)) return [404, { message: "Not Found" }];
-    if (method === "POST") return [201, comments[comments.push({ id: comments.length, user: BOT, ...sent }) - 1]];
-    const [page, size] = [Number(searchParams.get("page") ?? 1), Math.min(searchParams.get("per_page") ?? 30, 100)];
-    const last = Math.ceil(comments.length / size);
-    const link = Object.entries({ prev: page - 1, next: page + 1, last, first: 1 })
-      .filter(([, to]) => to >= 1 && to <= last && to !== page)
-      .map(([rel, to]) => `<${apiUrl}${PAGES}?per_page=${size}&page=${to}>; rel="${rel}"`)
-      .join(", ");
-    return [200, comments.slice((page - 1) * size, page * size), link ? { link } : {}];
-  }
-  const server = createServer(async (request, response) => {
-    const [status, body, headers] = answer(request, request.method === "GET" ? undefined : await json(request));
-    response.writeHead(status, headers).end(JSON.stringify(body));
-  }).listen(0, "127.0.0.1");
-  await once(server, "listening");
-  onTestFinished(() => server.close().closeAllConnections());
-  const apiUrl = `http://127.0.0.1:${server.address().port}`;
-  return { comments, pull: { apiUrl, repository: "o/r", number: 7, token: "t" } };
+/** Runs the last step of action.yml as a runner does: inputs take their defaults, and reach bash through `env`. */
+async function runAction(space, { apiUrl }, given) {
+  expect(Object.keys(action.inputs)).toEqual(expect.arrayContaining(Object.keys(given)));
+  const inputs = { token: "t", test: "false", ...given };
+  const step = action.runs.steps.at(-1);
+  const evaluated = (text) =>
+    text.replace(/\$\{\{ inputs\.(\S+) }}/, (_, name) => inputs[name] ?? action.inputs[name].default ?? "");
+  space.write({ event: '{"pull_request": {"number": 7}}', summary: "" });
+  const env = {
+    ...{ PATH: process.env.PATH, GITHUB_ACTION_PATH: root, GITHUB_WORKSPACE: space.dir, GITHUB_BASE_REF: "main" },
+    ...{ GITHUB_API_URL: apiUrl, GITHUB_REPOSITORY: "o/r", GITHUB_EVENT_PATH: "event", GITHUB_STEP_SUMMARY: "summary" },
+    ...Object.fromEntries(Object.entries(step.env).map(([name, text]) => [name, evaluated(text)])),
+  };
+  return new Promise((resolve) => {
+    execFile(
+      step.shell,
+      ["--noprofile", "--norc", "-eo", "pipefail", "-c", step.run],
+      { cwd: space.dir, env },
+      (error, stdout) =>
+        resolve({ code: error?.code ?? 0, stdout, summary: readFileSync(space.path("summary"), "utf8") }),
+    );
+  });
 }
 
-test("one comment is kept, past the first page and past a copy of its marker", async () => {
-  const chatter = Array.from({ length: 230 }, (_, id) => ({ id, body: "hi", user: { login: "u", type: "User" } }));
-  const { comments, pull } = await github({ comments: chatter });
-  await upsertComment(pull, "policy", "first");
-  comments[0].body = comments[230].body;
-  await upsertComment(pull, "policy", "second");
-  expect([comments.length, comments[0].body, comments[230].body]).toEqual([
-    231,
-    expect.stringMatching(/first$/),
-    expect.stringMatching(/second$/),
-  ]);
-});
-
-test("rate limits are waited out, unless that would take long", async () => {
-  const spent = (reset) => [
-    403,
-    { message: "API rate limit exceeded" },
-    { "x-ratelimit-remaining": "0", "x-ratelimit-reset": reset },
-  ];
-  const refusals = [[429, { message: "secondary rate limit" }, { "retry-after": "0" }], spent("1")];
-  const { comments, pull } = await github({ refusals });
-  await upsertComment(pull, "policy", "plan");
-  expect(comments).toHaveLength(1);
-  refusals.push(spent(String(Math.round(Date.now() / 1000) + 3600)));
-  await expect(upsertComment(pull, "policy", "plan")).rejects.toMatchObject({ isForbidden: false });
-});
-
-test("a secondary rate limit that names no time gets a minute, and then two", async () => {
-  const refusals = Array(2).fill([403, { message: "You have exceeded a secondary rate limit." }]);
-  const { comments, pull } = await github({ refusals });
-  delay.mockClear();
-  await upsertComment(pull, "policy", "plan");
-  expect([delay.mock.calls.flat(), comments.length]).toEqual([[60_000, 120_000], 1]);
-});
+function pullRequest() {
+  const space = repository({ "policy/a.yaml": teamPolicy("x") });
+  space.git("update-ref", "refs/remotes/origin/main", "HEAD");
+  space.write({ "policy/a.yaml": teamPolicy("y") });
+  return space;
+}
 
 test.each([
   {
@@ -92,19 +53,32 @@ test.each([
   { readOnly: true, failOn: "", code: 0, posted: 0, annotation: /^::warning title=No comment was posted/m },
 ])("the action, with readOnly $readOnly", async ({ readOnly, failOn, code, posted, annotation }) => {
   const { comments, pull } = await github({ readOnly });
-  const space = repository({ "policy/a.yaml": teamPolicy("x"), event: '{"pull_request": {"number": 7}}' });
-  space.write({ "policy/a.yaml": teamPolicy("y") });
-  const env = {
-    ...{ PATH: process.env.PATH, GITHUB_API_URL: pull.apiUrl, GITHUB_REPOSITORY: "o/r" },
-    ...{ GITHUB_EVENT_PATH: "event", GITHUB_STEP_SUMMARY: "summary" },
-    ...{ INPUT_PATHS: "policy", INPUT_BASE: "main", INPUT_TEST: "false", INPUT_FAIL_ON: failOn, INPUT_TOKEN: "t" },
-  };
-  const result = await new Promise((resolve) => {
-    execFile(process.execPath, [`${root}/dist/cli/review/action/main.js`], { cwd: space.dir, env }, (error, stdout) =>
-      resolve({ code: error?.code ?? 0, stdout }),
-    );
+  expect(await runAction(pullRequest(), pull, { "fail-on": failOn })).toEqual({
+    code,
+    stdout: expect.stringMatching(annotation),
+    summary: expect.stringContaining("Access is mixed"),
   });
-  expect(result).toEqual({ code, stdout: expect.stringMatching(annotation) });
   expect(comments).toHaveLength(posted);
-  expect(readFileSync(space.path("summary"), "utf8")).toContain("Access is mixed");
+});
+
+test("the action plans against a target, in a comment of its own, and shows no secret", async () => {
+  const [{ comments, pull }, space] = [await github(), pullRequest()];
+  const { url: target } = await embed(space);
+  const client = { target, owner: "team", "client-id": "opentdf" };
+  const signedIn = await runAction(space, pull, { ...client, "client-secret": "secret" });
+  expect(signedIn).toMatchObject({ code: 0, summary: expect.stringMatching(/Access is wider.*4 to create/s) });
+  await runAction(space, pull, {});
+  const refused = await runAction(space, pull, { ...client, "client-secret": "hunter2" });
+  expect([refused.code, JSON.stringify([refused, comments]).includes("hunter2")]).toEqual([1, false]);
+  expect(comments.map(({ body }) => body)).toEqual(
+    [/There is no plan/, /Access is mixed/].map((it) => expect.stringMatching(it)),
+  );
+});
+
+test.each([
+  [{ strict: "ture" }, "strict must be true or false"],
+  [{ base: "main", target: "http://127.0.0.1:1" }, "base and target cannot both be set"],
+])("the action refuses the inputs %o", async (inputs, message) => {
+  const { code, stdout } = await runAction(workspace(), (await github()).pull, inputs);
+  expect([code, stdout]).toEqual([1, expect.stringMatching(new RegExp(`^::error .*${message}`))]);
 });

@@ -6,21 +6,19 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { messageOf } from "../../../model/errors.ts";
+import { code } from "../../../plan/render/markdown-syntax.ts";
+import { EXIT_GATE } from "../../exit-codes.ts";
 import { annotate, appendStepSummary } from "../github-output.ts";
 import { GitHubError, upsertComment } from "./comment.ts";
+import { type Inputs, readInputs } from "./inputs.ts";
 
 const CLI = fileURLToPath(new URL("../../../bin/tdfops.cjs", import.meta.url));
-const EXIT_GATE = 3;
 const { env } = process;
 
-const input = (name: string): string => env[`INPUT_${name}`]?.trim() ?? "";
-const flagFrom = (flag: string, value: string): string[] => (value ? [`--${flag}=${value}`] : []);
-const paths = input("PATHS").split(/\s*\n\s*/);
-
 /** Only standard output in the github format is escaped for the runner. All else is shown with its commands turned off. */
-function tdfops(args: readonly string[], summary = ""): number {
+function tdfops(args: readonly string[], paths: readonly string[], variables: NodeJS.ProcessEnv = {}): number {
   const { status, stdout, stderr } = spawnSync(process.execPath, [CLI, ...args, "--", ...paths], {
-    env: { ...env, GITHUB_STEP_SUMMARY: summary },
+    env: { ...env, GITHUB_STEP_SUMMARY: "", ...variables },
     encoding: "utf8",
     maxBuffer: Number.POSITIVE_INFINITY,
   });
@@ -30,18 +28,13 @@ function tdfops(args: readonly string[], summary = ""): number {
   return status ?? 1;
 }
 
-function plan(): { status: number; markdown: string } {
+function plan({ paths, planFlags, credentials }: Inputs): { status: number; markdown: string } {
   const scratch = mkdtempSync(join(tmpdir(), "tdfops-action-"));
   const summary = join(scratch, "plan.md");
   try {
     writeFileSync(summary, "");
-    const base = input("BASE") || (env.GITHUB_BASE_REF ? `origin/${env.GITHUB_BASE_REF}` : "HEAD^");
-    const options = [
-      ...flagFrom("base", base),
-      ...flagFrom("fail-on", input("FAIL_ON")),
-      ...flagFrom("personas", input("PERSONAS")),
-    ];
-    const status = tdfops(["plan", "--format=github", ...options], summary);
+    const variables = { ...credentials, GITHUB_STEP_SUMMARY: summary };
+    const status = tdfops(["plan", "--format=github", ...planFlags], paths, variables);
     return { status, markdown: readFileSync(summary, "utf8") || "## ❌ There is no plan\n\nThe job's log says why.\n" };
   } finally {
     rmSync(scratch, { recursive: true });
@@ -49,18 +42,13 @@ function plan(): { status: number; markdown: string } {
 }
 
 /** Answers whether the comment is as current as this token can make it. */
-async function comment(markdown: string): Promise<boolean> {
+async function comment({ subject, token }: Inputs, markdown: string): Promise<boolean> {
   const event = env.GITHUB_EVENT_PATH ? JSON.parse(readFileSync(env.GITHUB_EVENT_PATH, "utf8")) : {};
   const number: number | undefined = event.pull_request?.number;
-  if (number === undefined || input("COMMENT") === "false") return true;
-  const pull = {
-    apiUrl: env.GITHUB_API_URL ?? "",
-    repository: env.GITHUB_REPOSITORY ?? "",
-    number,
-    token: input("TOKEN"),
-  };
+  if (number === undefined) return true;
+  const pull = { apiUrl: env.GITHUB_API_URL ?? "", repository: env.GITHUB_REPOSITORY ?? "", number, token };
   try {
-    await upsertComment(pull, paths.join("\n"), markdown);
+    await upsertComment(pull, subject, markdown);
     return true;
   } catch (error) {
     const isReadOnly = error instanceof GitHubError && error.isForbidden;
@@ -73,15 +61,27 @@ async function comment(markdown: string): Promise<boolean> {
   }
 }
 
-const isValid = tdfops(["validate", "--format=github", ...(input("STRICT") === "true" ? ["--strict"] : [])]) === 0;
-const passesTests = input("TEST") === "false" || tdfops(["test"]) === 0;
-const { status, markdown } = plan();
-const failures = [
-  ...(isValid ? [] : ["`tdfops validate` failed"]),
-  ...(passesTests ? [] : ["`tdfops test` failed"]),
-  ...(status === EXIT_GATE ? ["the plan does not pass `--fail-on`"] : []),
-];
-const report = (failures.length > 0 ? `> ❌ ${failures.join("; ")}. See the job's log.\n\n` : "") + markdown;
-appendStepSummary(report);
-const isCommented = await comment(report);
-process.exitCode = failures.length === 0 && status === 0 && isCommented ? 0 : 1;
+/** Answers whether the step passes. */
+async function review(inputs: Inputs): Promise<boolean> {
+  const { paths, subject } = inputs;
+  const isValid = tdfops(["validate", "--format=github", ...(inputs.strict ? ["--strict"] : [])], paths) === 0;
+  const passesTests = !inputs.test || tdfops(["test"], paths) === 0;
+  const { status, markdown } = plan(inputs);
+  const failures = [
+    ...(isValid ? [] : ["`tdfops validate` failed"]),
+    ...(passesTests ? [] : ["`tdfops test` failed"]),
+    ...(status === EXIT_GATE ? ["`fail-on` or a PLAN policy refuses the plan"] : []),
+  ];
+  const warning = failures.length > 0 ? `> ❌ ${failures.join("; ")}. See the job's log.\n\n` : "";
+  const report = `${warning}${markdown}\nFor ${code(subject)}\n`;
+  appendStepSummary(report);
+  const isCommented = !inputs.comment || (await comment(inputs, report));
+  return failures.length === 0 && status === 0 && isCommented;
+}
+
+try {
+  process.exitCode = (await review(readInputs())) ? 0 : 1;
+} catch (error) {
+  annotate([{ level: "error", title: "tdfops", lines: [messageOf(error)] }]);
+  process.exitCode = 1;
+}
