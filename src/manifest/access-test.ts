@@ -1,5 +1,6 @@
-import type { Origin } from "../model/diagnostic.ts";
+import type { Diagnostic, Origin } from "../model/diagnostic.ts";
 import { enumeration } from "../model/enums.ts";
+import { parseTime } from "../model/time.ts";
 import { claims } from "./access-test-claims.ts";
 import { type Infer, list, object, oneFieldOf, oneWordOf, optional, text } from "./schema/builders.ts";
 import * as fields from "./schema/fields.ts";
@@ -47,3 +48,11 @@ export interface DeclaredTest extends AccessTestSpec {
   readonly name: string;
   readonly origin: Origin;
 }
+
+/** The schema knows a time's shape, but not that February has no 30th. */
+export const impossibleTimes = ({ cases, origin }: DeclaredTest): Diagnostic[] =>
+  cases.flatMap(({ time }, index): Diagnostic[] => {
+    if (time === undefined || parseTime(time) !== undefined) return [];
+    const place = origin.locate(["spec", "cases", index, "time"]);
+    return [{ severity: "error", code: "invalid-value", message: `there is no such time as ${time}`, place }];
+  });

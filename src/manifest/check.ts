@@ -4,7 +4,7 @@ import { Draft } from "../model/draft.ts";
 import { brokenInvariants } from "../model/invariants.ts";
 import type { Desired } from "../model/objects.ts";
 import { Snapshot } from "../model/snapshot.ts";
-import { AccessTest, type AccessTestSpec, type DeclaredTest } from "./access-test.ts";
+import { AccessTest, type AccessTestSpec, type DeclaredTest, impossibleTimes } from "./access-test.ts";
 import { declare } from "./declare.ts";
 import type { Gathered } from "./declaring.ts";
 import { manifestKinds } from "./kinds/index.ts";
@@ -57,6 +57,7 @@ export function checkSource(files: readonly SourceFile[], surroundings?: Surroun
     name: document.metadata.name,
     origin,
   }));
+  for (const problem of tests.flatMap(impossibleTimes)) problems.add(problem);
   return { objects, tests, documents: manifests.length, diagnostics };
 }
 

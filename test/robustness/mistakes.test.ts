@@ -62,7 +62,7 @@ test("a TLS key that belongs to no certificate is told apart from one that is no
 });
 
 test.each([
-  ["init p.yaml", "cannot use p.yaml/policy/attributes.yaml: not a directory"],
+  ["init p.yaml", "cannot use p.yaml/.gitignore: not a directory"],
   ["plan p.yaml --out .", "cannot write the plan to .: it is a directory"],
   ["serve --dev --listen ADDRESS", "address already in use"],
   ["encrypt p.yaml --as alice --target http://ADDRESS", "is unreachable"],

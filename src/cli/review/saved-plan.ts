@@ -1,8 +1,11 @@
+import { createReadStream, statSync } from "node:fs";
 import { writeFile } from "node:fs/promises";
+import { buffer } from "node:stream/consumers";
 import { type BareFile, bareFilesOf } from "../../manifest/bare-files.ts";
-import { limits } from "../../manifest/limits.ts";
+import { limits, mebibytes } from "../../manifest/limits.ts";
 import type { JsonSchema } from "../../manifest/schema/builders.ts";
 import { schemaProblems } from "../../manifest/schema/validate.ts";
+import { decodeText } from "../../manifest/text/decode.ts";
 import type { SourceFile } from "../../manifest/text/source-text.ts";
 import { TdfopsError } from "../../model/errors.ts";
 import { digestOf, type Plan, type PlanOptions } from "../../plan/plan.ts";
@@ -64,8 +67,36 @@ export async function savePlan(
     version: source.id,
     files: bareFilesOf(source.files),
   };
-  await writeFile(path, `${JSON.stringify(saved)}\n`).catch((error) => {
+  const text = `${JSON.stringify(saved)}\n`;
+  if (Buffer.byteLength(text) > limits.fileBytes) {
+    const message = `the saved plan would be over the limit of ${mebibytes(limits.fileBytes)}`;
+    throw new TdfopsError("invalid_argument", message, { hint: "apply the manifests themselves" });
+  }
+  await writeFile(path, text).catch((error) => {
     throw fileError(error, `write the plan to ${path}`);
+  });
+}
+
+/** Even one that was cut short, or laid out anew. */
+const isSavedPlan = (bytes: Uint8Array): boolean =>
+  /^\s*\{\s*"format":\s*"tdfops-plan\//.test(decodeText(bytes.subarray(0, 256)));
+
+/** A slip of the hand must not cost a manifest or a store. */
+export async function assertMayReplace(path: string): Promise<void> {
+  const stats = statSync(path, { throwIfNoEntry: false });
+  if (!stats?.isFile() || stats.size === 0 || isSavedPlan(await buffer(createReadStream(path, { end: 255 })))) return;
+  throw new TdfopsError("already_exists", `${path} already exists, and is not a saved plan`, {
+    hint: "choose another --out; it saves a plan for `apply --plan`, and the report goes to standard output",
+  });
+}
+
+/** Read as manifests, it would declare nothing, and so ask for everything to be pruned. */
+export function refuseSavedPlans(paths: readonly string[], { files }: SourceVersion): void {
+  const named = new Set(paths);
+  const saved = files.find(({ path, bytes }) => named.has(path) && isSavedPlan(bytes));
+  if (!saved) return;
+  throw new TdfopsError("invalid_argument", `${saved.path} is a saved plan, not a manifest`, {
+    hint: `write tdfops apply --plan ${saved.path}`,
   });
 }
 
@@ -95,21 +126,3 @@ const isTooDeep = (value: unknown, depth: number): boolean =>
 
 export const filesOf = ({ files }: SavedPlan): SourceFile[] =>
   files.map(({ name, documents }) => ({ path: name, name, bytes: Buffer.from(JSON.stringify(documents)) }));
-
-const refuse = (message: string): never => {
-  throw new TdfopsError("failed_precondition", `${message}, so nothing was applied`, { hint: "plan again" });
-};
-
-/** Without an id, there is no target at all. */
-export function assertSameTarget({ target }: SavedPlan, id: string | undefined): void {
-  if (id !== target) refuse("this plan was made for another store");
-}
-
-export function assertFresh({ baseRevision }: SavedPlan, revision: number): void {
-  if (revision !== baseRevision)
-    refuse(`this plan is stale: the store has moved from revision ${baseRevision} to ${revision}`);
-}
-
-export function assertUnaltered({ digest }: SavedPlan, plan: Plan): void {
-  if (digestOf(plan) !== digest) refuse("this plan's file was altered, or written by another version of tdfops");
-}

@@ -1,6 +1,7 @@
 import { assertNoVetoes, judgedReview } from "../../../core/plan-policies.ts";
 import { planSource } from "../../../core/plan-source.ts";
 import { hasCode, TdfopsError } from "../../../model/errors.ts";
+import { Snapshot } from "../../../model/snapshot.ts";
 import { plural } from "../../../model/text.ts";
 import { assertApplicable } from "../../../plan/consent.ts";
 import { digestOf } from "../../../plan/plan.ts";
@@ -9,14 +10,19 @@ import { UnfinishedError } from "../../../targets/unfinished.ts";
 import { readManifests } from "../../manifest-input.ts";
 import { confirm, isInteractive, note, print, withProgress } from "../../terminal.ts";
 import { showReview } from "../plan-output.ts";
-import { assertFresh, assertSameTarget, assertUnaltered, filesOf, loadPlan } from "../saved-plan.ts";
+import { filesOf, loadPlan, refuseSavedPlans } from "../saved-plan.ts";
 import { targetExists, withWritableTarget } from "../target.ts";
 import type { ApplyFlags } from "./command.ts";
+import { assertFresh, assertSameTarget, assertUnaltered } from "./staleness.ts";
 
 const ATTEMPTS = 20;
 
 export async function applyManifests(paths: readonly string[], flags: ApplyFlags): Promise<void> {
-  const { id: version, files } = await readManifests(paths, flags);
+  const source = await readManifests(paths, flags);
+  refuseSavedPlans(paths, source);
+  const { id: version, files } = source;
+  // Opening creates the store, and manifests with errors must not leave an empty one behind.
+  if (!targetExists(flags)) await withProgress("Checking", () => planSource(files, Snapshot.empty, flags));
   await withWritableTarget(flags, async (target) => {
     const planNow = async (): Promise<Prepared> => {
       const { snapshot, prepare } = await target.read(flags.owner);

@@ -1,7 +1,8 @@
 import { Command, InvalidArgumentError, Option } from "commander";
+import { parseTime, TIME_RULE } from "../../../model/time.ts";
 import type { Moment } from "../../../store/history.ts";
 import { atOption } from "../../history/command.ts";
-import { type InputFlags, PATHS_HELP, withInputFlags } from "../../manifest-input.ts";
+import { type InputFlags, noteUnread, PATHS_HELP, withInputFlags } from "../../manifest-input.ts";
 import { type TargetFlags, withTargetFlags } from "../../remote/flags.ts";
 
 export interface ExplainFlags extends InputFlags, TargetFlags {
@@ -23,8 +24,9 @@ Examples:
   tdfops explain policy/ --claims '{"groups": ["staff"]}'`;
 
 function parseInstant(text: string): string {
-  if (/^\d{4}-\d\d-\d\dT.+(?:Z|[+-]\d\d:\d\d)$/i.test(text) && !Number.isNaN(Date.parse(text))) return text;
-  throw new InvalidArgumentError("It must be a time with its zone, such as 2030-01-31T09:00:00Z.");
+  const time = parseTime(text);
+  if (time === undefined) throw new InvalidArgumentError(`It must be ${TIME_RULE}.`);
+  return time;
 }
 
 export const explainCommand = (): Command =>
@@ -49,4 +51,7 @@ export const explainCommand = (): Command =>
     .option("--time <rfc3339>", "when they ask, for ACCESS policies, if not now", parseInstant)
     .addOption(atOption())
     .addHelpText("after", EXAMPLES)
-    .action(async (paths: string[], flags: ExplainFlags) => (await import("./run.ts")).runExplain(paths, flags));
+    .action(async (paths: string[], flags: ExplainFlags, command: Command) => {
+      if (paths.length > 0) noteUnread(command, "manifests are named");
+      await (await import("./run.ts")).runExplain(paths, flags);
+    });

@@ -14,6 +14,7 @@ import type { ExplainFlags } from "./command.ts";
 
 export async function runExplain(paths: readonly string[], flags: ExplainFlags): Promise<void> {
   const { action, attr, fulfillable, at } = flags;
+  if (paths.length === 0) refuseSwallowedPath([...(attr ?? []), ...(fulfillable ?? [])]);
   const time = flags.time ?? (typeof at === "string" ? at : undefined);
   const entity = await entityOf(flags);
   const policy = await policyOf(paths, flags);
@@ -29,6 +30,15 @@ export async function runExplain(paths: readonly string[], flags: ExplainFlags):
       )
     : entitlementLines(entity, policy, paint);
   print(`${lines.join("\n")}\n`);
+}
+
+/** A flag that takes several FQNs also takes the PATH after them, and the store would be asked in its place. */
+function refuseSwallowedPath(fqns: readonly string[]): void {
+  const path = fqns.find((it) => !/\/value\//i.test(it) && existsSync(it));
+  if (path === undefined) return;
+  throw new TdfopsError("invalid_argument", `${path} was taken for an FQN`, {
+    hint: "put each PATH before --attr and --fulfillable",
+  });
 }
 
 async function policyOf(paths: readonly string[], flags: ExplainFlags): Promise<PlacedPolicy> {

@@ -9,15 +9,20 @@ import { SCHEMA_PATH, starterManifests, starterWorkflow, WORKFLOW_PATH } from ".
 
 const ACTION_PLACEHOLDER = "YOUR-ORG/tdfops@main";
 
+/** A link that leads nowhere counts too. */
+const exists = (path: string): boolean => lstatSync(path, { throwIfNoEntry: false }) !== undefined;
+
 const shellWord = (text: string): string => (/^[\w./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`);
 
 export function runInit(directory: string, { action }: InitFlags): void {
+  const hasGitignore = exists(join(directory, ".gitignore"));
   const files = Object.entries({
     ...starterManifests,
+    ...(!hasGitignore && { ".gitignore": "# The local store, and its root key.\n.tdfops/\n" }),
     [SCHEMA_PATH]: readFileSync(createRequire(import.meta.url).resolve("tdfops/schemas/manifest.schema.json"), "utf8"),
     [WORKFLOW_PATH]: starterWorkflow(action ?? ACTION_PLACEHOLDER),
   }).map(([name, text]) => ({ path: join(directory, name), text }));
-  const existing = files.find(({ path }) => lstatSync(path, { throwIfNoEntry: false }));
+  const existing = files.find(({ path }) => exists(path));
   if (existing) {
     throw new TdfopsError("already_exists", `${existing.path} already exists, so nothing was written`, {
       hint: "name a new directory",
@@ -38,8 +43,8 @@ export function runInit(directory: string, { action }: InitFlags): void {
     "  tdfops decrypt notes.txt.tdf --out - --as alice  # opens",
     "  tdfops decrypt notes.txt.tdf --out - --as bob    # refused",
     "",
-    "Keep .tdfops/ out of git: it will hold the store and its root key.",
+    ...(hasGitignore ? ["Add .tdfops/ to .gitignore: it will hold the store and its root key."] : []),
     ...(action ? [] : [`In ${WORKFLOW_PATH}, replace ${ACTION_PLACEHOLDER} with your copy of tdfops.`]),
   ];
-  print(`${lines.map(printable).join("\n")}\n`);
+  print(`${lines.map(printable).join("\n").trimEnd()}\n`);
 }

@@ -1,6 +1,6 @@
 import { Command, Option } from "commander";
 import type { PlanOptions } from "../../../plan/plan.ts";
-import { type InputFlags, PATHS_HELP, withInputFlags } from "../../manifest-input.ts";
+import { type InputFlags, noteUnread, PATHS_HELP, withInputFlags } from "../../manifest-input.ts";
 import { type StockFlags, stockOptions, type TargetFlags, withTargetFlags } from "../../remote/flags.ts";
 import { ownerOption } from "../../settings.ts";
 
@@ -50,4 +50,7 @@ export const planCommand = (): Command =>
       "after",
       "\nExamples:\n  tdfops plan policy/ --base origin/main --fail-on new-access\n  tdfops plan policy/ --store /var/lib/tdfops/store.db --out policy.plan",
     )
-    .action(async (paths: string[], flags: PlanFlags) => (await import("./run.ts")).runPlan(paths, flags));
+    .action(async (paths: string[], flags: PlanFlags, command: Command) => {
+      if (flags.base !== undefined) noteUnread(command, "--base compares with git");
+      await (await import("./run.ts")).runPlan(paths, flags);
+    });

@@ -10,7 +10,7 @@ import { readManifests } from "../../manifest-input.ts";
 import { note, withProgress } from "../../terminal.ts";
 import { readPersonas } from "../data-file.ts";
 import { showFailure, showReview } from "../plan-output.ts";
-import { savePlan } from "../saved-plan.ts";
+import { assertMayReplace, refuseSavedPlans, savePlan } from "../saved-plan.ts";
 import type { PlanFlags } from "./command.ts";
 
 export async function runPlan(paths: readonly string[], flags: PlanFlags): Promise<void> {
@@ -35,7 +35,9 @@ export async function runPlan(paths: readonly string[], flags: PlanFlags): Promi
 async function reviewPaths(paths: readonly string[], flags: PlanFlags): Promise<Review> {
   const { base } = flags;
   const personas = flags.personas === undefined ? [] : await readPersonas(flags.personas);
+  if (flags.out !== undefined) await assertMayReplace(flags.out);
   const source = await readManifests(paths, flags);
+  refuseSavedPlans(paths, source);
   if (base === undefined) {
     const plan = await planAgainstTarget(source, flags);
     return withProgress("Comparing access", () => judgedReview(plan, { personas }));
