@@ -163,6 +163,15 @@ test("what a key inherits follows a rename, a prune and a revert, and its export
   }
 });
 
+test("a protected key that was replaced does not hold up the removal of a value that it encrypted", async () => {
+  const local = await localPlatform();
+  const site = attribute("site", "ANY_OF", ["north"]);
+  await local.apply([...policy(), site, annotated(key("k1", { protects: [fqn("site/north")] }), "protect")]);
+  await local.apply([...policy(), key("k2", { replaces: "k1" })]);
+  expect(local.snapshot().get("AttributeValue", fqn("site/north")).pruned).toBe(true);
+  expect(await local.apply(exported(local))).toEqual([]);
+});
+
 test("a key can be destroyed once it is pruned, and not before", async () => {
   const server = await keyServer();
   await server.apply([policy(), key("k1", { protects: [RED] })]);

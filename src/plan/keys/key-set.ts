@@ -37,5 +37,8 @@ export function mayBeProtected(fqn: string, { before, keeps }: Settling): boolea
 }
 
 /** Whether the owner's key can stay without a manifest. One that cannot is pruned, and its successor inherits all the same. */
-export const canBeKept = (stored: Stored<"KasKey">, settling: Settling): boolean =>
-  stored.owner === settling.owner && !stored.pruned && stored.spec.protects.every((it) => mayBeProtected(it, settling));
+export function canBeKept(stored: Stored<"KasKey">, settling: Settling): boolean {
+  if (stored.owner !== settling.owner || stored.pruned) return false;
+  // Pruning a protected key would refuse the plan, and with it the removal of the value.
+  return stored.protected || stored.spec.protects.every((fqn) => mayBeProtected(fqn, settling));
+}
