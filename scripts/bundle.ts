@@ -1,6 +1,6 @@
 /**
- * Builds the command in dist/bin. Node takes about a millisecond for each module, and the command has hundreds, so it
- * is one file with a code cache. The rest of dist/ is as the compiler wrote it, and is what the package exports.
+ * Builds the command in dist/bin. Node takes about a millisecond for each module, and the command has hundreds, so they
+ * are bundled, with a code cache. The rest of dist/ is as the compiler wrote it, and is what the package exports.
  */
 import { execFileSync } from "node:child_process";
 import { chmodSync, readFileSync, rmSync, writeFileSync } from "node:fs";
@@ -8,11 +8,9 @@ import { resolve } from "node:path";
 import { Ajv } from "ajv";
 import standalone from "ajv/dist/standalone/index.js";
 import { build, type Plugin } from "esbuild";
-import { starterManifests } from "../src/cli/review/init/starter.ts";
 import { documentKinds, documentSchemaOf } from "../src/manifest/recognize.ts";
 
 const ROOT = resolve(import.meta.dirname, "..");
-const BUNDLE = resolve(ROOT, "dist/bin/bundle.cjs");
 const COMMAND = resolve(ROOT, "dist/bin/tdfops.cjs");
 
 /** Plain JavaScript that most commands load. Other packages are loaded from node_modules, as they were published. */
@@ -47,7 +45,7 @@ const precompiledSchemas: Plugin = {
 rmSync(resolve(ROOT, "dist/bin"), { recursive: true, force: true });
 await build({
   absWorkingDir: ROOT,
-  entryPoints: { bundle: "src/cli/main.ts", tdfops: "src/cli/launch.ts" },
+  entryPoints: { main: "src/cli/main.ts", validate: "src/cli/main-validate.ts", tdfops: "src/cli/launch.ts" },
   outdir: "dist/bin",
   outExtension: { ".js": ".cjs" },
   bundle: true,
@@ -62,13 +60,18 @@ await build({
   logLevel: "warning",
 });
 chmodSync(COMMAND, 0o755);
-// One character beyond ASCII, which esbuild leaves in patterns and comments, would double the source's size in memory.
-const escaped = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
-const source = readFileSync(BUNDLE, "utf8").replace(/[\u0080-\uffff]/g, escaped);
-writeFileSync(BUNDLE, `(function (require, __filename) {${source}\n})`);
 
-// A cache holds only the functions that have run, so it is taken after a real command.
-const SAVE_CACHE = `const { script, cacheFile } = require(${JSON.stringify(COMMAND)});
+const escaped = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+const SAVE_CACHE = `process.argv.splice(1, 0, "tdfops");
+process.execArgv = [];
+const { script, cacheFile } = require(${JSON.stringify(COMMAND)});
 process.on("exit", () => require("node:fs").writeFileSync(cacheFile, script.createCachedData()));`;
-const input = Object.values(starterManifests).join("\n---\n");
-execFileSync(process.execPath, ["--eval", SAVE_CACHE, "validate", "-"], { input });
+
+for (const [name, sampleCommand] of Object.entries({ main: "test", validate: "validate" })) {
+  const bundle = resolve(ROOT, `dist/bin/${name}.cjs`);
+  // One character beyond ASCII, which esbuild leaves in patterns and comments, would double the source in memory.
+  const source = readFileSync(bundle, "utf8").replace(/[\u0080-\uffff]/g, escaped);
+  writeFileSync(bundle, `(function (require, __filename) {${source}\n})`);
+  // A cache holds only the functions that have run, so it is taken after a real command.
+  execFileSync(process.execPath, ["--eval", SAVE_CACHE, sampleCommand, "examples/manifests"], { cwd: ROOT });
+}

@@ -1,4 +1,3 @@
-import { createInterface } from "node:readline/promises";
 import { printable } from "../model/text.ts";
 import { ansi, type Paint, plain } from "../plan/render/style.ts";
 
@@ -19,6 +18,7 @@ export const isInteractive = (): boolean => Boolean(process.stdin.isTTY && proce
 
 /** Empty if the input ends first. */
 export async function ask(question: string): Promise<string> {
+  const { createInterface } = await import("node:readline/promises");
   const terminal = createInterface({ input: process.stdin, output: process.stderr });
   const ended = new Promise<string>((resolve) => terminal.once("close", () => resolve("")));
   try {

@@ -49,7 +49,7 @@ test.each([rsa, ec])("a token signed with $alg gives the caller, with aud as a l
 
 test.each([
   ["another issuer", ({ sign }) => sign(ec, { iss: "https://other.example.com" }), '"iss"'],
-  ["another audience", ({ sign }) => sign(ec, { aud: ["other"] }), '"aud"'],
+  ["another audience", ({ sign }) => sign(ec, { aud: ["other"] }), `takes tokens for "${AUDIENCE}"`],
   ["a past expiry", ({ sign }) => sign(ec, { exp: now() - 31 }), '"exp"'],
   ["no expiry", ({ sign }) => sign(ec, { exp: undefined }), '"exp"'],
   ["a future start", ({ sign }) => sign(ec, { nbf: now() + 600 }), '"nbf"'],

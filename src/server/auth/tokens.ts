@@ -21,7 +21,7 @@ export function createTokenVerifier(settings: TokenSettings): (token: string) =>
   return async (token) => {
     const known = verified.get(token);
     if (known && Date.now() < known.until) return known.caller;
-    const payload = await verify(token, settings).catch(refuse);
+    const payload = await verify(token, settings).catch((error: unknown) => refuse(error, settings));
     const caller: Caller = {
       claims: { ...payload, aud: [payload.aud].flat() },
       subject: payload.sub,
@@ -58,10 +58,12 @@ async function verify(token: string, { issuer, audience }: TokenSettings): Promi
   }
 }
 
-function refuse(error: unknown): never {
+function refuse(error: unknown, { audience }: TokenSettings): never {
   if (error instanceof ConnectError) throw error;
   const reason = error instanceof errors.JOSEError ? error.message : "it cannot be checked with the issuer's key";
-  throw new ConnectError(`the token is not valid: ${reason}`, Code.Unauthenticated, {
+  const isForOthers = error instanceof errors.JWTClaimValidationFailed && error.claim === "aud";
+  const hint = isForOthers ? `; this server takes tokens for "${audience}" (--audience)` : "";
+  throw new ConnectError(`the token is not valid: ${reason}${hint}`, Code.Unauthenticated, {
     "www-authenticate": 'Bearer error="invalid_token"',
   });
 }

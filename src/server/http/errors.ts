@@ -23,11 +23,27 @@ export function methodNotAllowed(allowed: readonly string[]): ConnectError {
   });
 }
 
+/** A message may quote the request, and gRPC sends it in a header, of which clients take about 8 KiB. */
+const MESSAGE_MAX_LENGTH = 2000;
+
+/** Keeps both ends of the message, since the cause often follows the quoted text. */
+function abridged(error: ConnectError): ConnectError {
+  const { rawMessage: message, code, metadata } = error;
+  const half = MESSAGE_MAX_LENGTH / 2;
+  if (message.length <= MESSAGE_MAX_LENGTH + "...".length) return error;
+  // Through UTF-8, which mends a character that was cut in two.
+  return new ConnectError(
+    Buffer.from(`${message.slice(0, half)}...${message.slice(-half)}`).toString(),
+    code,
+    metadata,
+  );
+}
+
 /** What nobody expected is logged, and reaches the wire without its message, which could hold anything. */
 export function createErrorTranslator(logger: Logger, mapError?: ErrorMapper): ErrorTranslator {
   return (error, { requestId, path }) => {
     const expected = error instanceof ConnectError ? error : mapError?.(error);
-    if (expected) return expected;
+    if (expected) return abridged(expected);
     logger.error({ err: error, requestId, path }, "request failed");
     return new ConnectError("internal error", Code.Internal);
   };

@@ -1,0 +1,22 @@
+import { createRequire } from "node:module";
+import { Command } from "commander";
+import { supportSettings } from "./resolve-settings.ts";
+
+/** The `tdfops` command, given its subcommands under their headings in the help. */
+export function programOf(groups: Readonly<Record<string, readonly Command[]>>): Command {
+  const { version } = createRequire(import.meta.url)("../../package.json") as { version: string };
+  const program = new Command("tdfops")
+    .description("Keeps OpenTDF access policy and keys in git, and serves them.")
+    .version(version)
+    .addHelpText("after", "\nExamples:\n  tdfops init my-policy\n  tdfops serve --dev --watch my-policy/policy")
+    .exitOverride();
+  const inherit = (command: Command): Command => {
+    for (const subcommand of command.commands) inherit(subcommand);
+    return command.exitOverride();
+  };
+  for (const [heading, commands] of Object.entries(groups)) {
+    for (const command of commands) program.addCommand(inherit(command).helpGroup(heading));
+  }
+  supportSettings(program);
+  return program;
+}
