@@ -6,6 +6,8 @@ export interface Engine {
   readonly dialect: Dialect;
   /** Whether processes on other machines may use the store. */
   readonly isNetworked: boolean;
+  /** For a 64-bit key. In SQLite only `integer` makes it the row's own id, which needs no index beside the table. */
+  readonly longKeyType: "integer" | "bigint";
   tableNames(db: Database): Promise<string[]>;
   /** The time this far from now, as ISO 8601 text, by the one clock that all processes share. */
   timeIn(ms: number): RawBuilder<string>;

@@ -48,7 +48,7 @@ const migrations: readonly ((db: Database) => Promise<void>)[] = [
       .execute();
     await db.schema
       .createTable("audit_events")
-      .addColumn("sequence", "bigint", (column) => column.primaryKey())
+      .addColumn("sequence", engineOf(db).longKeyType, (column) => column.primaryKey())
       .addColumn("time", "text", (column) => column.notNull())
       .addColumn("type", "text", (column) => column.notNull())
       .addColumn("body", "text", (column) => column.notNull())

@@ -23,6 +23,7 @@ export function postgresEngine({ url, parameters }: PostgresLocation): Engine {
       createIntrospector: (db) => new PostgresIntrospector(db),
     },
     isNetworked: true,
+    longKeyType: "bigint",
     async tableNames(db) {
       const query = sql<{ tablename: string }>`select tablename from pg_tables where schemaname = current_schema()`;
       return (await query.execute(db)).rows.map(({ tablename }) => tablename);

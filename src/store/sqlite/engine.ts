@@ -13,6 +13,7 @@ export function sqliteEngine(path: string, mustExist: boolean): Engine {
       createIntrospector: (db) => new SqliteIntrospector(db),
     },
     isNetworked: false,
+    longKeyType: "integer",
     async tableNames(db) {
       const query = sql<{ name: string }>`select name from sqlite_master where type = 'table'`;
       return (await query.execute(db)).rows.map(({ name }) => name);
