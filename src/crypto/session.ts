@@ -20,15 +20,20 @@ export interface SessionKey {
   unwrap(wrappedKey: Uint8Array, sessionPublicKey: string): Promise<Buffer | undefined>;
 }
 
+/** A client keeps its key for many rewraps, and preparing an RSA key costs more than encrypting to it. */
+const rsaSessions = new Map<string, SessionWrapper>();
+const remembered = { sessions: 256, pemLength: 2048 };
+
 /** Throws `KeyFormatError` unless the client's key is RSA or EC. */
 export function openSession(clientPublicPem: string): SessionWrapper {
+  const known = rsaSessions.get(clientPublicPem);
+  if (known) return known;
   const { scheme, key } = readPublicInfo(clientPublicPem);
   if (scheme === "rsa") {
-    const client = openRsaPublic(key);
-    if (client.bits < rsaBits.min || client.bits > rsaBits.max) {
-      throw new KeyFormatError(`the RSA key has ${client.bits} bits, outside ${rsaBits.min} to ${rsaBits.max}`);
-    }
-    return { sessionPublicKey: "", wrap: (dataKey) => wrapWithRsa(client.key, dataKey).wrappedKey };
+    const session = rsaSession(key);
+    if (rsaSessions.size >= remembered.sessions) rsaSessions.clear();
+    if (clientPublicPem.length <= remembered.pemLength) rsaSessions.set(clientPublicPem, session);
+    return session;
   }
   if (!isCurveAlgorithm(scheme)) throw new KeyFormatError(`a session key is RSA or EC, not ${scheme}`);
   const { ephemeralPoint, secret } = agreeWithEphemeralKey(curves[scheme], checkedPoint(curves[scheme], key));
@@ -37,6 +42,14 @@ export function openSession(clientPublicPem: string): SessionWrapper {
     sessionPublicKey: writePublicInfo({ scheme, key: ephemeralPoint }),
     wrap: (dataKey) => seal(sessionKey, dataKey),
   };
+}
+
+function rsaSession(pkcs1: Buffer): SessionWrapper {
+  const { bits, key } = openRsaPublic(pkcs1);
+  if (bits < rsaBits.min || bits > rsaBits.max) {
+    throw new KeyFormatError(`the RSA key has ${bits} bits, outside ${rsaBits.min} to ${rsaBits.max}`);
+  }
+  return { sessionPublicKey: "", wrap: (dataKey) => wrapWithRsa(key, dataKey).wrappedKey };
 }
 
 export async function generateSessionKey(algorithm: "rsa:2048" | CurveAlgorithm): Promise<SessionKey> {
