@@ -68,6 +68,12 @@ test.each([
   ["an obligation kept for one client only", [team(), both, watermark()], [team(), both, watermark("web")], "wider"],
   ["a registered resource", [team(), both], [team(), both, app], "wider"],
   ["a witness beyond the limits", when(".g[0] IN x"), when(".g[900000] IN x"), "unknown"],
+  [
+    "a witness that no token could hold",
+    [team()],
+    when(...Array.from({ length: 600 }, (_, at) => `.${"s".repeat(4000)}[] IN v${at}`)),
+    "unknown",
+  ],
 ])("%s", (_, before, after, verdict) => {
   const impact = impactBetween(before.flat(), after.flat());
   expect(impact.verdict).toBe(verdict);

@@ -54,3 +54,13 @@ test("init keeps the store and its root key out of git, and leaves a .gitignore 
     "dist\n",
   ]);
 });
+
+test("a thousand personas are taken, and one more is refused", async () => {
+  const personas = (length) => Array.from({ length }, (_, index) => `p${index}: {groups: [x]}\n`).join("");
+  const space = workspace({ "a.yaml": teamPolicy("x"), full: personas(1000), over: personas(1001) });
+  const [full, over] = await Promise.all(
+    ["full", "over"].map((file) => space.run(["plan", "a.yaml", "--personas", file])),
+  );
+  expect(full.stdout).toMatch(/p999 +\| deny +\| permit/);
+  expect(over).toMatchObject(failure(/limit of 1,000 personas/));
+});

@@ -3,6 +3,7 @@ import { claims } from "../../manifest/access-test-claims.ts";
 import { decodeText, UNDECODED } from "../../manifest/text/decode.ts";
 import { readYaml } from "../../manifest/text/yaml.ts";
 import { TdfopsError } from "../../model/errors.ts";
+import { grouped } from "../../model/text.ts";
 import type { Persona } from "../../plan/access/personas.ts";
 import { FileReader } from "../../sources/files.ts";
 
@@ -45,6 +46,9 @@ export async function readClaims(argument: string): Promise<Claims> {
   });
 }
 
+/** Each is asked about every resource that flips. */
+const MOST_PERSONAS = 1000;
+
 /** A mapping from names to claims, or a list of `{name, claims}`. */
 export async function readPersonas(path: string): Promise<Persona[]> {
   const data = parseData(await readText(path), path);
@@ -53,6 +57,9 @@ export async function readPersonas(path: string): Promise<Persona[]> {
     : [data ?? []].flat();
   const hint = "write a line for each, such as alice: {groups: [engineering]}";
   if (entries.length === 0) throw new TdfopsError("invalid_argument", `${path} holds no personas`, { hint });
+  if (entries.length > MOST_PERSONAS) {
+    throw new TdfopsError("invalid_argument", `${path} has more than the limit of ${grouped(MOST_PERSONAS)} personas`);
+  }
   return entries.map((entry, index) => {
     const { name, claims } = isRecord(entry) ? entry : {};
     if (typeof name === "string" && isRecord(claims)) return { name, claims };

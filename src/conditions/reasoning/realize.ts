@@ -1,5 +1,6 @@
 import { groupBy } from "../../model/canonical.ts";
-import { CLAIMS_MAX_DEPTH, type Claims, flatten } from "../claims.ts";
+import { hasCode } from "../../model/errors.ts";
+import { CLAIMS_MAX_DEPTH, type Claims, type FlatClaims, flatten } from "../claims.ts";
 import { reaches } from "../selector.ts";
 import { type Atom, atomHolds } from "./atom.ts";
 import { type Budget, Undecided } from "./budget.ts";
@@ -43,10 +44,19 @@ export function realize({ wanted, refused }: Literals, allowOdd: boolean, budget
   if (!tree) return undefined;
   for (const filler of [undefined, "other", null]) {
     const claims = toClaims(tree, filler);
-    const flat = flatten(claims);
+    const flat = flattenWitness(claims);
     if (wanted.every((atom) => atomHolds(atom, flat)) && !refused.some((atom) => atomHolds(atom, flat))) return claims;
   }
   throw new Undecided("the selectors read one claim in too many ways at once");
+}
+
+/** Claims have limits of their own, and a witness beyond them is no fault in the policy. */
+function flattenWitness(claims: Claims): FlatClaims {
+  try {
+    return flatten(claims);
+  } catch (error) {
+    throw hasCode(error, "invalid_argument") ? tooLarge() : error;
+  }
 }
 
 const tooLarge = (): Undecided => new Undecided("a witness would be too long or too deeply nested");
