@@ -9,7 +9,7 @@ import { serveConnect } from "./connect.ts";
 import { allowOrigins } from "./cors.ts";
 import { createErrorTranslator, type ErrorFormat, type ErrorMapper, sendError } from "./errors.ts";
 import { type Exchange, type HttpRequest, type HttpResponse, headerOf, hostOf, type Middleware } from "./exchange.ts";
-import { createGrpcHandler, type GrpcHandler, isGrpc, readFrame } from "./grpc.ts";
+import { createGrpcHandler, type GrpcHandler, isGrpc, readGrpcMessage } from "./grpc.ts";
 import { createLoadGate } from "./load.ts";
 import { createRouteFinder, type Route, serveRoute } from "./routes.ts";
 import { collectRpcs, type Rpc, type Services } from "./rpcs.ts";
@@ -82,12 +82,12 @@ export function createRequestHandler(application: Application, logger: Logger, b
   }
 
   function serveGrpc(rpc: Rpc, exchange: Exchange): Promise<void> {
-    const handle = grpcHandlers.get(rpc) ?? createGrpcHandler(rpc, maxBytesFor(rpc.access));
+    const handle = grpcHandlers.get(rpc) ?? createGrpcHandler(rpc);
     grpcHandlers.set(rpc, handle);
-    // gRPC has its own way to send a refusal, so one is handed over in place of the body.
+    // gRPC has its own way to send a refusal, so one is handed over in place of the message.
     const refusing = (error: unknown): Promise<never> => Promise.reject(translate(error, exchange));
     return accept(exchange, rpc.access, (limits) =>
-      handle(exchange, () => readFrame(exchange.request, limits).catch(refusing)),
+      handle(exchange, () => readGrpcMessage(rpc, exchange.request, limits).catch(refusing)),
     ).catch((error) => handle(exchange, () => refusing(error)));
   }
 

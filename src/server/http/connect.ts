@@ -1,17 +1,14 @@
-import { create, type DescMessage, fromBinary, fromJsonString, type Message, toBinary } from "@bufbuild/protobuf";
+import { create, toBinary } from "@bufbuild/protobuf";
 import { MethodOptions_IdempotencyLevel } from "@bufbuild/protobuf/wkt";
 import { Code, ConnectError } from "@connectrpc/connect";
-import { JSON_OPTIONS } from "./api.ts";
-import { type BodyLimits, readBody, textOf } from "./body.ts";
+import { type BodyLimits, readBody } from "./body.ts";
 import { decompress } from "./compression.ts";
 import { LazyContext } from "./connect-context.ts";
 import { httpError, methodNotAllowed } from "./errors.ts";
 import { type Exchange, headerOf, mediaTypeOf, send } from "./exchange.ts";
 import { writeJson } from "./json-reply.ts";
-import { readPlainJson } from "./plain-json.ts";
+import { parseMessage } from "./message.ts";
 import type { Reply, Rpc } from "./rpcs.ts";
-import { expandShortEnums } from "./short-enums.ts";
-import { checkBinaryValues, checkJsonValues } from "./value-count.ts";
 
 const JSON_TYPE = "application/json";
 const BINARY_TYPE = "application/proto";
@@ -35,7 +32,7 @@ export async function serveConnect(rpc: Rpc, exchange: Exchange, limits: BodyLim
   const context = new LazyContext(method, exchange, timeoutOf(exchange));
   let reply: Reply;
   try {
-    reply = await rpc.call(parse(method.input, plain, mediaType), context);
+    reply = await rpc.call(parseMessage(method.input, plain, mediaType === JSON_TYPE), context);
   } finally {
     context.applyHeaders();
   }
@@ -72,18 +69,4 @@ function timeoutOf({ request }: Exchange): number | undefined {
   if (header === undefined) return undefined;
   if (/^\d{1,10}$/.test(header)) return Math.min(Number(header), LONGEST_TIMER_MS);
   throw new ConnectError("Connect-Timeout-Ms must be a number of at most 10 digits", Code.InvalidArgument);
-}
-
-function parse(schema: DescMessage, bytes: Uint8Array, mediaType: string): Message {
-  try {
-    if (mediaType === BINARY_TYPE) {
-      checkBinaryValues(schema, bytes);
-      return fromBinary(schema, bytes);
-    }
-    const text = textOf(bytes);
-    checkJsonValues(text);
-    return readPlainJson(schema, text) ?? fromJsonString(schema, expandShortEnums(schema, text), JSON_OPTIONS);
-  } catch (error) {
-    throw ConnectError.from(error, Code.InvalidArgument);
-  }
 }

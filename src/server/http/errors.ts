@@ -23,27 +23,26 @@ export function methodNotAllowed(allowed: readonly string[]): ConnectError {
   });
 }
 
-/** A message may quote the request, and gRPC sends it in a header, of which clients take about 8 KiB. */
-const MESSAGE_MAX_LENGTH = 2000;
+/** A message may quote the request. gRPC sends it in a header, at up to three times its size, and clients take 8 KiB. */
+const MESSAGE_MAX_BYTES = 2000;
+/** Leaves room for the dots, and for the marks that replace a character that was cut in two. */
+const KEPT_AT_EACH_END = MESSAGE_MAX_BYTES / 2 - 10;
 
-/** Keeps both ends of the message, since the cause often follows the quoted text. */
-function abridged(error: ConnectError): ConnectError {
-  const { rawMessage: message, code, metadata } = error;
-  const half = MESSAGE_MAX_LENGTH / 2;
-  if (message.length <= MESSAGE_MAX_LENGTH + "...".length) return error;
-  // Through UTF-8, which mends a character that was cut in two.
-  return new ConnectError(
-    Buffer.from(`${message.slice(0, half)}...${message.slice(-half)}`).toString(),
-    code,
-    metadata,
-  );
+/** Keeps both ends of a long message, since the cause often follows the quoted text, and mends what is not Unicode. */
+function fitForWire(error: ConnectError): ConnectError {
+  const bytes = Buffer.from(error.rawMessage);
+  const message =
+    bytes.length <= MESSAGE_MAX_BYTES
+      ? bytes.toString()
+      : `${bytes.subarray(0, KEPT_AT_EACH_END)}...${bytes.subarray(-KEPT_AT_EACH_END)}`;
+  return message === error.rawMessage ? error : new ConnectError(message, error.code, error.metadata);
 }
 
 /** What nobody expected is logged, and reaches the wire without its message, which could hold anything. */
 export function createErrorTranslator(logger: Logger, mapError?: ErrorMapper): ErrorTranslator {
   return (error, { requestId, path }) => {
     const expected = error instanceof ConnectError ? error : mapError?.(error);
-    if (expected) return abridged(expected);
+    if (expected) return fitForWire(expected);
     logger.error({ err: error, requestId, path }, "request failed");
     return new ConnectError("internal error", Code.Internal);
   };
