@@ -1,24 +1,15 @@
 import { EventEmitter, once } from "node:events";
 import { connect as connectHttp2 } from "node:http2";
-import { connect } from "node:net";
 import { setTimeout as delay } from "node:timers/promises";
 import { pino } from "pino";
 import { expect, onTestFinished, test } from "vitest";
 import { listen } from "../../src/server/http/listener.ts";
 import { AccessService } from "../../src/wire/gen/kas/kas_pb.ts";
+import { head, open, restOf } from "./raw.ts";
 import { ask, clientFor, PROTOCOLS, startServer } from "./server.ts";
 
 const quick = { listener: { timeouts: { headersMs: 300, bodyMs: 300 } } };
-const head = (path) =>
-  `POST ${path} HTTP/1.1\r\nHost: a\r\nContent-Type: application/json\r\nContent-Length: 2\r\n\r\n`;
 const LONGER_THAN_A_TEST = 3_600_000;
-
-function open(port, text) {
-  const socket = connect(port, "127.0.0.1").setNoDelay().setEncoding("utf8");
-  onTestFinished(() => socket.destroy());
-  socket.write(text);
-  return socket;
-}
 
 /** A server whose one handler waits to be released. */
 async function startHeld() {
@@ -51,7 +42,30 @@ test.each([
   ["no body", head("/kas.AccessService/PublicKey"), /^HTTP\/1.1 408.*did not arrive within 300 ms/s],
 ])("a client that sends %s is cut off", async (_, text, answer) => {
   const { port } = await startServer(quick);
-  expect((await open(port, text).toArray()).join("")).toMatch(answer);
+  expect(await restOf(open(port, text))).toMatch(answer);
+});
+
+test("an HTTP/1.1 connection lasts while it is used, and is closed once it is idle", async () => {
+  const { port } = await startServer({ listener: { timeouts: { headersMs: 300, idleMs: 1500 } } });
+  const request = `${head("/nowhere")}{}`;
+  const socket = open(port, request);
+  const answers = restOf(socket);
+  for (let more = 0; more < 4; more++) await delay(450).then(() => socket.write(request));
+  expect((await answers).match(/HTTP\/1.1 \d+/g)).toEqual(Array(5).fill("HTTP/1.1 404"));
+});
+
+test("a later request on a connection has no longer for its headers than the first", async () => {
+  const { port } = await startServer(quick);
+  expect(await restOf(open(port, `${head("/nowhere")}{}GET / HTTP/1.1\r\n`))).toMatch(/^HTTP\/1.1 404.*HTTP\/1.1 408/s);
+});
+
+test("a body that nobody reads may not trickle in for ever", async () => {
+  const { port } = await startServer(quick);
+  const socket = open(port, head("/nowhere", { "content-length": 100_000 })).on("error", () => undefined);
+  const trickle = setInterval(() => socket.write(" "), 50);
+  onTestFinished(() => clearInterval(trickle));
+  expect((await once(socket, "data"))[0]).toMatch(/^HTTP\/1.1 404/);
+  await new Promise((resolve) => socket.on("close", resolve));
 });
 
 test("over HTTP/2 a late body gets 408, and an idle session is ended", async () => {
@@ -98,6 +112,17 @@ test("closing ends idle connections of every kind", async () => {
   await Promise.all([once(http1, "data"), once(http2, "remoteSettings")]);
   await Promise.all([close(LONGER_THAN_A_TEST), ...[silent, http1, http2].map((client) => once(client, "close"))]);
   expect([silent.destroyed, http1.destroyed, http2.destroyed]).toEqual([true, true, true]);
+});
+
+test("closing lets a slow client read the rest of an answer that has begun", async () => {
+  const body = "x".repeat(30_000_000);
+  const routes = [{ method: "POST", path: "/large", access: "public", handle: () => ({ status: 200, body }) }];
+  const { port, close } = await startServer({ routes });
+  const socket = open(port, `${head("/large")}{}`);
+  await once(socket, "readable");
+  const closed = close(LONGER_THAN_A_TEST);
+  expect((await restOf(socket)).length).toBeGreaterThan(body.length);
+  await closed;
 });
 
 test("closing does not wait for a stuck request beyond its grace", async () => {

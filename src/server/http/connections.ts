@@ -1,10 +1,11 @@
-import { createServer as createHttp1Server, type ServerResponse } from "node:http";
+import { createServer as createHttp1Server, type IncomingMessage, type ServerResponse } from "node:http";
 import { createServer as createHttp2Server, type ServerHttp2Session } from "node:http2";
 import type { Socket } from "node:net";
 import type { RequestHandler } from "./application.ts";
 
 const MAX_HEADER_BYTES = 64 * 1024;
-const MAX_CONCURRENT_STREAMS = 1000;
+/** As streams in HTTP/2, or pipelined in HTTP/1.1. */
+const MAX_REQUESTS_PER_CONNECTION = 1000;
 
 export interface Timeouts {
   /** For a TLS handshake or a request's headers. Default: 10 s. */
@@ -26,6 +27,7 @@ export function createConnections(handle: RequestHandler, { headersMs, bodyMs, i
   let inFlight = 0;
   /** Each HTTP/1.1 connection's newest response. A set of those in flight would keep dead ones from the collector. */
   const newest = new Map<Socket, ServerResponse>();
+  const pipelined = new WeakMap<Socket, number>();
   const sessions = new Set<ServerHttp2Session>();
   let drained: (() => void) | undefined;
 
@@ -35,8 +37,10 @@ export function createConnections(handle: RequestHandler, { headersMs, bodyMs, i
   }
 
   function settle(): void {
-    http1.closeIdleConnections();
-    if (inFlight === 0) drained?.();
+    if (inFlight > 0) return;
+    // Only now: this ends idle connections, and Node takes one for idle while the end of its answer is still unsent.
+    http1.close();
+    drained?.();
   }
 
   const track: RequestHandler = (request, response) => {
@@ -44,6 +48,24 @@ export function createConnections(handle: RequestHandler, { headersMs, bodyMs, i
     response.on("close", finished);
     handle(request, response);
   };
+
+  function startHttp1(request: IncomingMessage, response: ServerResponse): void {
+    newest.set(request.socket, response);
+    if (drained) endConnectionAfter(response);
+    track(request, response);
+  }
+
+  /** Keeps a client's order (RFC 9112, section 9.3.2). A response that has no socket yet would never hear it close. */
+  function startAfterEarlier(request: IncomingMessage, response: ServerResponse): void {
+    const { socket } = request;
+    const waiting = (): number => pipelined.get(socket) ?? 0;
+    pipelined.set(socket, waiting() + 1);
+    if (waiting() > MAX_REQUESTS_PER_CONNECTION) socket.destroy();
+    response.once("socket", () => {
+      pipelined.set(socket, waiting() - 1);
+      if (!socket.destroyed) startHttp1(request, response);
+    });
+  }
 
   const http1 = createHttp1Server(
     {
@@ -55,17 +77,13 @@ export function createConnections(handle: RequestHandler, { headersMs, bodyMs, i
       keepAliveTimeout: 0,
       connectionsCheckingInterval: headersMs / 2,
     },
-    (request, response) => {
-      newest.set(request.socket, response);
-      if (drained) endConnectionAfter(response);
-      track(request, response);
-    },
+    (request, response) => (response.socket ? startHttp1 : startAfterEarlier)(request, response),
   ).setTimeout(idleMs);
   // Node starts to enforce the time-outs above on this event.
   http1.emit("listening");
 
   const http2 = createHttp2Server(
-    { settings: { maxConcurrentStreams: MAX_CONCURRENT_STREAMS }, maxSessionMemory: 256 },
+    { settings: { maxConcurrentStreams: MAX_REQUESTS_PER_CONNECTION }, maxSessionMemory: 256 },
     track,
   );
   http2.on("session", (session) => {
@@ -89,7 +107,6 @@ export function createConnections(handle: RequestHandler, { headersMs, bodyMs, i
         drained = resolve;
         for (const response of newest.values()) endConnectionAfter(response);
         for (const session of sessions) session.close();
-        http1.close();
         settle();
       }),
   };
