@@ -29,6 +29,8 @@ export class Backlog {
   #summarizedAt = 0;
   #timer: NodeJS.Timeout | undefined;
   #flushing: Promise<void> = Promise.resolve();
+  #isFlushQueued = false;
+  #isFailing = false;
   #isClosed = false;
 
   constructor(write: (entries: readonly Entry[]) => Promise<void>) {
@@ -43,14 +45,16 @@ export class Backlog {
     if (this.#characters > CHARACTERS_MAX) this.#omit(event, "backlog-full");
     else if (event.actor === ANONYMOUS && !this.#admitsAnonymous()) this.#omit(event, "anonymous-limit");
     else this.#push(event);
-    if (this.#charactersSinceFlush >= WRITE_AT_CHARACTERS) void this.flush();
+    if (this.#charactersSinceFlush >= WRITE_AT_CHARACTERS && !this.#isFailing) void this.flush();
     this.#schedule();
   }
 
   /** Writes what is waiting now. What cannot be written keeps waiting. */
   flush(): Promise<void> {
     this.#charactersSinceFlush = 0;
-    this.#flushing = this.#flushing.then(() => this.#writeWaiting());
+    // One that has not begun will do for all. In an outage each may take a whole time-out, and closing waits for them.
+    if (!this.#isFlushQueued) this.#flushing = this.#flushing.then(() => this.#writeWaiting());
+    this.#isFlushQueued = true;
     return this.#flushing;
   }
 
@@ -70,13 +74,16 @@ export class Backlog {
   }
 
   async #writeWaiting(): Promise<void> {
+    this.#isFlushQueued = false;
     if (this.#isClosed || Date.now() - this.#summarizedAt >= SUMMARY_EVERY_MS) this.#summarize();
     for (let left = this.#entries.length; left > 0; left -= ENTRIES_AT_ONCE) {
       const batch = this.#entries.slice(0, Math.min(left, ENTRIES_AT_ONCE));
       try {
         await this.#write(batch);
+        this.#isFailing = false;
       } catch {
         // The trail counts and reports its failed writes.
+        this.#isFailing = true;
         return;
       }
       this.#entries.splice(0, batch.length);
