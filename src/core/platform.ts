@@ -17,7 +17,7 @@ import { LivePolicy } from "./live-policy.ts";
 import { rootKeyInUse } from "./root-key-sealing.ts";
 
 export interface PlatformOptions extends KeyOptions, TrailOptions {
-  /** A SQLite file. */
+  /** A SQLite file or a postgres:// URL. */
   readonly store: string;
   /** Needed only to make or use keys. */
   readonly rootKey?: RootKey;

@@ -8,6 +8,7 @@ import type { SqliteFile } from "./file.ts";
 
 const BUSY_TIMEOUT_MS = 60_000;
 const CACHED_STATEMENTS = 200;
+const WRITING_STATEMENT = /^\s*(?:insert|update|delete)\b/i;
 
 /**
  * Kysely's own SQLite driver would wait for another process's lock inside SQLite, which stops the event loop and
@@ -20,8 +21,7 @@ export class SqliteDriver implements Driver, DatabaseConnection {
   readonly #waiting: (() => void)[] = [];
   #pace = pacer();
   #isInUse = false;
-  #hasBegun = false;
-  #isWriting = false;
+  #transaction: "reading" | "writing" | undefined;
 
   constructor({ db, isReplaced }: SqliteFile) {
     this.#db = db;
@@ -35,6 +35,8 @@ export class SqliteDriver implements Driver, DatabaseConnection {
       if (size?.page_count === 0) this.#db.exec("pragma journal_mode = wal");
       // FULL, because a key must not leave before its audit record would survive a power cut.
       this.#db.exec("pragma synchronous = full");
+      // Otherwise a key that was destroyed, or sealed under an old root key, would stay in the file's free pages.
+      this.#db.exec("pragma secure_delete = on");
     });
   }
 
@@ -56,38 +58,25 @@ export class SqliteDriver implements Driver, DatabaseConnection {
 
   async beginTransaction(_: DatabaseConnection, { accessMode }: TransactionSettings): Promise<void> {
     await whenNotBusy(() => this.#db.exec(accessMode === "read only" ? "begin" : "begin immediate"));
-    this.#hasBegun = true;
-    this.#isWriting = accessMode !== "read only";
+    this.#transaction = accessMode === "read only" ? "reading" : "writing";
   }
 
   async commitTransaction(): Promise<void> {
-    await whenNotBusy(() => (this.#isWriting ? commitOffThread(this.#db) : this.#db.exec("commit")));
-    this.#hasBegun = false;
+    await whenNotBusy(() => (this.#transaction === "writing" ? commitOffThread(this.#db) : this.#db.exec("commit")));
+    this.#transaction = undefined;
   }
 
   async rollbackTransaction(): Promise<void> {
-    this.#hasBegun = false;
+    this.#transaction = undefined;
     // Some errors, a full disk among them, end the transaction by themselves.
     if (this.#db.inTransaction) this.#db.exec("rollback");
   }
 
-  async executeQuery<Row>({ sql, parameters }: CompiledQuery): Promise<QueryResult<Row>> {
+  async executeQuery<Row>(query: CompiledQuery): Promise<QueryResult<Row>> {
+    if (!this.#transaction && WRITING_STATEMENT.test(query.sql)) return this.#writeAlone(query);
     // Statements run on this thread, so a large transaction would otherwise hold up every decision.
     await this.#pace();
-    return whenNotBusy(() => {
-      // Otherwise the rest of a transaction that SQLite has ended would be committed piece by piece.
-      if (this.#hasBegun && !this.#db.inTransaction) {
-        throw new TdfopsError("unavailable", "the store failed: the transaction was rolled back");
-      }
-      const statement = this.#statements.get(sql) ?? this.#db.prepare(sql);
-      // One that fails is not used again.
-      this.#statements.delete(sql);
-      const result = statement.reader
-        ? { rows: statement.all(parameters) as Row[] }
-        : { rows: [], numAffectedRows: BigInt(this.#withWriteLock(sql, () => statement.run(parameters)).changes) };
-      if (this.#statements.size < CACHED_STATEMENTS) this.#statements.set(sql, statement);
-      return result;
-    });
+    return whenNotBusy(() => this.#run(query));
   }
 
   streamQuery(): never {
@@ -106,19 +95,34 @@ export class SqliteDriver implements Driver, DatabaseConnection {
     this.#db.close();
   }
 
+  #run<Row>({ sql, parameters }: CompiledQuery): QueryResult<Row> {
+    // Otherwise the rest of a transaction that SQLite has ended would be committed piece by piece.
+    if (this.#transaction && !this.#db.inTransaction) {
+      throw new TdfopsError("unavailable", "the store failed: the transaction was rolled back");
+    }
+    const statement = this.#statements.get(sql) ?? this.#db.prepare(sql);
+    // One that fails is not used again.
+    this.#statements.delete(sql);
+    const result = statement.reader
+      ? { rows: statement.all(parameters) as Row[] }
+      : { rows: [], numAffectedRows: BigInt(statement.run(parameters).changes) };
+    if (this.#statements.size < CACHED_STATEMENTS) this.#statements.set(sql, statement);
+    return result;
+  }
+
   /**
    * libsql cannot reset a statement that found the store busy. Until it is collected, nothing on this connection would
-   * commit, and the write lock would stay taken. So a lone write takes the lock first.
+   * commit, and the write lock would stay taken. So a lone write gets a transaction, which takes the lock first.
    */
-  #withWriteLock<T>(sql: string, write: () => T): T {
-    if (this.#hasBegun || !/^\s*(?:insert|update|delete)\b/i.test(sql)) return write();
-    this.#db.exec("begin immediate");
+  async #writeAlone<Row>(query: CompiledQuery): Promise<QueryResult<Row>> {
+    await this.beginTransaction(this, {});
     try {
-      const result = write();
-      this.#db.exec("commit");
+      const result = await this.executeQuery<Row>(query);
+      await this.commitTransaction();
       return result;
-    } finally {
-      if (this.#db.inTransaction) this.#db.exec("rollback");
+    } catch (error) {
+      await this.rollbackTransaction();
+      throw error;
     }
   }
 
