@@ -1,5 +1,5 @@
 // `npm run bench`: each row beside its floor, as a Markdown table. docs/performance.md has the method. Needs wrk.
-import { Argument, Command } from "commander";
+import { Argument, Command, InvalidArgumentError } from "commander";
 import { measureDecisions } from "./rows/decisions.ts";
 import { measureFiles } from "./rows/files.ts";
 import { measureMemory } from "./rows/memory.ts";
@@ -9,22 +9,39 @@ import { measureSizes } from "./rows/sizes.ts";
 import { writePolicy } from "./support/policy.ts";
 import { type LocalSubject, localSubject, type Subject } from "./support/subject.ts";
 
-const VALUES = 10_000;
 const GROUPS = ["decisions", "sizes", "rewrap", "files", "start", "apply", "edits", "memory"] as const;
 type Group = (typeof GROUPS)[number];
 
+interface Options {
+  readonly values: number;
+  readonly soak: number;
+  readonly writePolicy?: string;
+  readonly target?: string;
+  readonly token?: string;
+  readonly connections: number;
+  readonly seconds: number;
+}
+
+function count(text: string): number {
+  if (/^[1-9]\d*$/.test(text)) return Number(text);
+  throw new InvalidArgumentError("It must be a whole number above 0.");
+}
+
 const program = new Command("npm run bench --")
   .addArgument(new Argument("[group...]", "all, by default").choices(GROUPS))
-  .option("--soak <seconds>", "how long memory is watched", "30")
+  .option("--values <count>", "the policy's size, a multiple of 100", count, 10_000)
+  .option("--soak <seconds>", "how long memory is watched", count, 30)
   .option("--write-policy <dir>", "only write the policy's manifests, to apply to another server")
   .option("--target <url>", "measure that OpenTDF server, which holds the policy")
   .option("--token <token>", "an administrator's token for the target")
+  .option("--connections <count>", "requests that wait at the target at once", count, 32)
+  .option("--seconds <count>", "the length of each turn of load on the target", count, 2)
   .parse();
-const options = program.opts<{ soak: string; writePolicy?: string; target?: string; token?: string }>();
+const options = program.opts<Options>();
 
 /** A fresh server for each group, so that one group's leavings do not count against the next. */
 async function withServer(work: (subject: LocalSubject) => Promise<void>): Promise<void> {
-  const subject = await localSubject(VALUES);
+  const subject = await localSubject(options.values);
   await work(subject);
   await subject.stop();
 }
@@ -45,16 +62,17 @@ function measuresFor(target: Subject | undefined): Partial<Record<Group, () => P
     start: measureStart,
     apply: measureApply,
     edits: () => withServer(measureEdits),
-    memory: () => withServer((subject) => measureMemory(subject, Number(options.soak))),
+    memory: () => withServer((subject) => measureMemory(subject, options.soak)),
   };
 }
 
+if (options.values % 100 !== 0) program.error("--values must be a multiple of 100");
 if (options.writePolicy) {
-  writePolicy(options.writePolicy, VALUES, "ANY_OF");
+  writePolicy(options.writePolicy, options.values, "ANY_OF");
 } else {
   if (options.target && !options.token) program.error("--target needs --token");
-  const target = options.target ? { url: options.target, values: VALUES, tokens: [options.token ?? ""] } : undefined;
-  const measures = measuresFor(target);
+  const { target: url, token = "", values, connections, seconds } = options;
+  const measures = measuresFor(url ? { url, values, tokens: [token], connections, seconds } : undefined);
   console.log("| Work | Result | Floor | Ratio |\n|---|---|---|---|");
   for (const group of program.args.length > 0 ? (program.args as Group[]) : GROUPS) await measures[group]?.();
 }

@@ -22,12 +22,15 @@ export async function measureDecisions(subject: Subject): Promise<void> {
   }));
 
   const bare = await startBareServer();
-  const [floor = 0, listing = 0, many = 0, single = 0] = await inTurns([
-    loadOf(subject, DECIDE, decisions(subject), bare.url),
-    loadOf(subject, `${AUTHORIZATION}/GetEntitlements`, entitlements),
-    loadOf(subject, `${AUTHORIZATION}/GetDecisionMultiResource`, wide),
-    loadOf(subject, DECIDE, decisions(subject)),
-  ]);
+  const [floor = 0, listing = 0, many = 0, single = 0] = await inTurns(
+    [
+      loadOf(subject, DECIDE, decisions(subject), bare.url),
+      loadOf(subject, `${AUTHORIZATION}/GetEntitlements`, entitlements),
+      loadOf(subject, `${AUTHORIZATION}/GetDecisionMultiResource`, wide),
+      loadOf(subject, DECIDE, decisions(subject)),
+    ],
+    { seconds: subject.seconds },
+  );
   await bare.stop();
 
   report({ work: "`GetDecision`", result: rate(single), floor: `bare server, ${rate(floor)}`, ratio: single / floor });

@@ -20,7 +20,7 @@ export async function measureStart(): Promise<void> {
   const examples = resolve(import.meta.dirname, "../../examples/manifests");
   const [floor = 0, ours = 0] = await inTurns(
     [() => timeOfNode(["--eval", "0"]), () => timeOfNode([MAIN, "validate", examples])],
-    15,
+    { rounds: 15 },
   );
   report({
     work: "`validate` on the examples",

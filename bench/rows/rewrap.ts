@@ -32,19 +32,21 @@ export async function measureRewrap(subject: Subject): Promise<void> {
       console.log(`| ${work} | failed: ${String(error).slice(0, 120)} | | |`);
     }
   }
-  const [floor = 0, ...rates] = await inTurns([oneCoreOfRsa, ...prepared.map(({ run }) => run)]);
+  const [floor = 0, ...rates] = await inTurns([oneCoreOfRsa, ...prepared.map(({ run }) => run)], {
+    seconds: subject.seconds,
+  });
   for (const [index, { work, keys }] of prepared.entries()) {
     const ours = (rates[index] ?? 0) * keys;
     report({ work, result: rate(ours), floor: `one core's RSA, ${rate(floor)}`, ratio: ours / floor });
   }
   const [rsa] = prepared;
-  if (!rsa) return;
+  if (!rsa || Number.isNaN(rates[0])) return;
   const { median, worst, idle } = await waitsDuring(subject, () => rsa.run(3));
   const result = `${ms(median)}, at worst ${ms(worst)}`;
   report({
     work: "A decision while RSA rewraps saturate",
     result,
-    floor: `idle, ${idle.toFixed(1)} ms`,
+    floor: `idle, ${ms(idle)}`,
     ratio: median / idle,
   });
 }

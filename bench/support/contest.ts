@@ -7,22 +7,29 @@ export interface Contestant {
   readonly run: (url: string, seconds: number) => Promise<number>;
 }
 
-const ROUNDS = 5;
-const SECONDS = 2;
+type Measure = (seconds: number) => Promise<number>;
 
-/** The median of each measure, taken in turns so that a busy moment falls on all alike. The first round only warms up. */
-export async function inTurns(
-  measures: readonly ((seconds: number) => Promise<number>)[],
-  rounds = ROUNDS,
-): Promise<number[]> {
+/**
+ * The median of each measure, taken in turns so that a busy moment falls on all alike. The first round only warms up.
+ * One that fails gives NaN, and the others go on.
+ */
+export async function inTurns(measures: readonly Measure[], { rounds = 5, seconds = 2 } = {}): Promise<number[]> {
   const samples = measures.map((): number[] => []);
+  const failed = new Set<number>();
   for (let round = 0; round <= rounds; round++) {
     for (const [index, measure] of measures.entries()) {
-      const sample = await measure(SECONDS);
-      if (round > 0) samples[index]?.push(sample);
+      if (failed.has(index)) continue;
+      try {
+        const sample = await measure(seconds);
+        if (round > 0) samples[index]?.push(sample);
+      } catch (error) {
+        console.error(String(error));
+        process.exitCode = 1;
+        failed.add(index);
+      }
     }
   }
-  return samples.map(median);
+  return samples.map((taken, index) => (failed.has(index) ? Number.NaN : median(taken)));
 }
 
 /** Prints each server's rate, beside that of the first, which is the floor. It stops the servers. */

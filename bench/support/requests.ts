@@ -84,7 +84,10 @@ export function loadOf(
   url = subject.url,
 ): (seconds: number) => Promise<number> {
   const { tokens } = subject;
-  const run = load(bodies.map((body, index) => ({ token: tokens[index % tokens.length] ?? "", body })));
+  const run = load(
+    bodies.map((body, index) => ({ token: tokens[index % tokens.length] ?? "", body })),
+    subject.connections,
+  );
   return async (seconds) => {
     const perSecond = await run(url + path, seconds);
     // wrk leaves requests in flight. One more waits behind them, so that they do not count against the next load.

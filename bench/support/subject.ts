@@ -8,6 +8,9 @@ export interface Subject {
   readonly values: number;
   /** Of an administrator. */
   readonly tokens: readonly string[];
+  /** For a slow server: how many requests wait at once, and for how many seconds each load runs. */
+  readonly connections?: number;
+  readonly seconds?: number;
 }
 
 export interface LocalSubject extends Subject, Running {

@@ -23,7 +23,7 @@ function request()
 end`;
 
 /** Prepares a load that cycles through the calls. Running it gives requests a second, and fails if any request does. */
-export function load(calls: readonly Call[]): (url: string, seconds: number) => Promise<number> {
+export function load(calls: readonly Call[], connections = 32): (url: string, seconds: number) => Promise<number> {
   const directory = scratch();
   const [file, script] = [join(directory, "calls"), join(directory, "load.lua")];
   writeFileSync(file, calls.map(({ token, body }) => `${token} ${JSON.stringify(body)}\n`).join(""));
@@ -31,7 +31,7 @@ export function load(calls: readonly Call[]): (url: string, seconds: number) => 
   return async (url, seconds) => {
     const { stdout } = await promisify(execFile)("wrk", [
       "-t1",
-      "-c32",
+      `-c${connections}`,
       `-d${seconds}s`,
       "--timeout",
       "30s",
