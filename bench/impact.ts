@@ -5,7 +5,7 @@ import { Snapshot } from "../src/model/snapshot.ts";
 import { accessImpact } from "../src/plan/access/analyse.ts";
 
 const MAPPINGS = 10_000;
-const RUNS = 3;
+const RUNS = 7;
 const options = { owner: "default" };
 
 interface Shape {

@@ -10,7 +10,7 @@ import type { Problems } from "./problems.ts";
 import { type Catalog, candidateKeys, type Scopes } from "./references.ts";
 import type { RegoFiles } from "./rego-files.ts";
 import { annotations, type Metadata } from "./schema/document.ts";
-import { HOST_RULE, NAME_RULE } from "./schema/fields.ts";
+import { HOST_FORM, NAME_FORM } from "./schema/fields.ts";
 import { quoted } from "./text/secrets.ts";
 import type { DocumentOrigin } from "./text/source-text.ts";
 
@@ -30,8 +30,8 @@ export interface Resolution {
 }
 
 const nameForms = {
-  name: { pattern: new RegExp(NAME_PATTERN), rule: NAME_RULE },
-  host: { pattern: new RegExp(NAMESPACE_PATTERN), rule: HOST_RULE },
+  name: { pattern: new RegExp(NAME_PATTERN), rule: NAME_FORM },
+  host: { pattern: new RegExp(NAMESPACE_PATTERN), rule: HOST_FORM },
 };
 
 /** What a kind uses to turn one document into objects: names, references and reports, all placed in that document. */

@@ -3,9 +3,9 @@ import type { KindName } from "./kinds/kind.ts";
 import { type Bookkeeping, type Content, describe, relinked, type Stored, subjectOf, type Write } from "./objects.ts";
 import type { Snapshot } from "./snapshot.ts";
 
-/** The id of an object that a plan will create. A plan is pure, so the commit picks the real one. */
-export const provisionalId = (sequence: number): string => `new-${sequence}`;
-export const isProvisional = (id: string): boolean => id.startsWith("new-");
+/** Starts the id of an object that a plan will create. A plan is pure, so the commit picks the real one. */
+const PROVISIONAL = "new-";
+export const isProvisional = (id: string): boolean => id.startsWith(PROVISIONAL);
 
 /** Edits to a snapshot that are not yet committed. Plans and RPCs both describe their change this way. */
 export class Draft {
@@ -38,7 +38,7 @@ export class Draft {
   create<K extends KindName>(content: Content<K>, bookkeeping: Partial<Bookkeeping> = {}): Stored<K> {
     const sequence = ++this.#sequence;
     const { kind, key, spec, labels } = content;
-    const id = provisionalId(sequence);
+    const id = PROVISIONAL + sequence;
     const after = { kind, key, spec, labels, id, ...bookkeeping, sequence, createdAt: "", updatedAt: "" };
     this.#record({ after: after as Stored });
     return after;

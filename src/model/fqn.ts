@@ -2,11 +2,12 @@ import { NAME_PATTERN, NAMESPACE_PATTERN } from "./constants.ts";
 
 const SCHEME = "https://";
 const unanchored = (pattern: string): string => pattern.slice(1, -1);
-const HOST = unanchored(NAMESPACE_PATTERN);
-const NAME = unanchored(NAME_PATTERN);
+/** For use inside a longer pattern. */
+export const HOST = unanchored(NAMESPACE_PATTERN);
+export const NAME = unanchored(NAME_PATTERN);
 
 /** Above the longest FQN that valid names can form; longer text is refused before any pattern runs. */
-const FQN_MAX_LENGTH = 1024;
+export const FQN_MAX_LENGTH = 1024;
 
 const shapes = {
   PolicyNamespace: new RegExp(`^${SCHEME}${HOST}$`),

@@ -135,3 +135,9 @@ test.each([
 ])("%s is named as the cause of a syntax error", (_, text, cause) => {
   expect(errorsIn(text)[0]).toMatchObject({ code: "syntax", hint: expect.stringContaining(cause) });
 });
+
+test("a repeated key that looks like a token is masked", () => {
+  const token = "Zq8x".repeat(10);
+  const problems = errorsIn(`${NAMESPACE}  labels: {${token}: a, ${token}: b}\n`);
+  expect([problems[0].code, JSON.stringify(problems).includes(token)]).toEqual(["repeated-key", false]);
+});

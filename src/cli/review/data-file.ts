@@ -7,7 +7,7 @@ import { grouped } from "../../model/text.ts";
 import type { Persona } from "../../plan/access/personas.ts";
 import { FileReader } from "../../sources/files.ts";
 
-export const isRecord = (value: unknown): value is Readonly<Record<string, unknown>> =>
+const isRecord = (value: unknown): value is Readonly<Record<string, unknown>> =>
   typeof value === "object" && value !== null && !Array.isArray(value);
 
 /** The text of one file, or of standard input for `-`, however it was saved. */

@@ -83,6 +83,7 @@ const isSavedPlan = (bytes: Uint8Array): boolean =>
 
 /** A slip of the hand must not cost a manifest or a store. */
 export async function assertMayReplace(path: string): Promise<void> {
+  if (path === "-") throw new TdfopsError("invalid_argument", "--out takes a file; the report goes to standard output");
   const stats = statSync(path, { throwIfNoEntry: false });
   if (!stats?.isFile() || stats.size === 0 || isSavedPlan(await buffer(createReadStream(path, { end: 255 })))) return;
   throw new TdfopsError("already_exists", `${path} already exists, and is not a saved plan`, {

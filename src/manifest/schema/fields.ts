@@ -1,54 +1,49 @@
-import {
-  NAME_MAX_LENGTH,
-  NAME_PATTERN,
-  NAMESPACE_PATTERN,
-  TEXT_MAX_LENGTH,
-  URL_MAX_LENGTH,
-  URL_PATTERN,
-} from "../../model/constants.ts";
+import { NAME_MAX_LENGTH, TEXT_MAX_LENGTH, URL_MAX_LENGTH, URL_PATTERN } from "../../model/constants.ts";
+import { FQN_MAX_LENGTH, HOST, NAME } from "../../model/fqn.ts";
 import { dictionary, list, optional, type Schema, text } from "./builders.ts";
 
 export const API_GROUP = "tdfops.dev";
 export const API_VERSION = `${API_GROUP}/v1alpha1`;
 
 const SCHEME = "(?:[Hh][Tt][Tt][Pp][Ss]://)?";
-const HOST = NAMESPACE_PATTERN.slice(1, -1);
-const NAME = NAME_PATTERN.slice(1, -1);
 const ATTRIBUTE = `/[Aa][Tt][Tt][Rr]/${NAME}`;
 const VALUE = `/[Vv][Aa][Ll][Uu][Ee]/${NAME}`;
 /** A document's name may also have dots, as in Kubernetes. */
 const DOCUMENT_NAME = "[a-zA-Z0-9](?:[a-zA-Z0-9._-]*[a-zA-Z0-9])?";
 
-export const NAME_RULE = "letters and digits, with - or _ between them";
-export const HOST_RULE = "a host name, such as example.com";
+export const NAME_FORM = "letters and digits, with - or _ between them";
+export const HOST_FORM = "a host name, such as example.com";
 
 function patterned(pattern: string, expected: string, maxLength: number): (description: string) => Schema<string> {
   return (description) => text({ description, pattern: `^${pattern}$`, patternErrorMessage: expected, maxLength });
 }
 
-export const name = patterned(NAME, NAME_RULE, NAME_MAX_LENGTH);
+export const name = patterned(NAME, NAME_FORM, NAME_MAX_LENGTH);
 export const documentName = patterned(
   DOCUMENT_NAME,
   "letters and digits, with -, _ or . between them",
   NAME_MAX_LENGTH,
 );
-export const host = patterned(SCHEME + HOST, HOST_RULE, NAME_MAX_LENGTH + "https://".length);
+export const host = patterned(SCHEME + HOST, HOST_FORM, NAME_MAX_LENGTH + "https://".length);
 
-const FQN_LENGTH = 1024;
-export const attributeFqn = patterned(SCHEME + HOST + ATTRIBUTE, "like example.com/attr/NAME", FQN_LENGTH);
+export const attributeFqn = patterned(SCHEME + HOST + ATTRIBUTE, "like example.com/attr/NAME", FQN_MAX_LENGTH);
 export const valueFqn = patterned(
   SCHEME + HOST + ATTRIBUTE + VALUE,
   "like example.com/attr/NAME/value/VALUE",
-  FQN_LENGTH,
+  FQN_MAX_LENGTH,
 );
 export const anyAttributeFqn = patterned(
   `${SCHEME}${HOST}(?:${ATTRIBUTE}(?:${VALUE})?)?`,
   "the FQN of a namespace, an attribute or a value",
-  FQN_LENGTH,
+  FQN_MAX_LENGTH,
 );
 
 /** `NAME`, or `NAMESPACE/NAME` for one in another namespace, or `/NAME` for one in none. */
-export const scopedReference = patterned(`(?:(?:${HOST})?/)?${DOCUMENT_NAME}`, "a name, or NAMESPACE/NAME", FQN_LENGTH);
+export const scopedReference = patterned(
+  `(?:(?:${HOST})?/)?${DOCUMENT_NAME}`,
+  "a name, or NAMESPACE/NAME",
+  FQN_MAX_LENGTH,
+);
 
 export const url = patterned(
   URL_PATTERN.slice(1, -1),

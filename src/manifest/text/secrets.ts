@@ -23,7 +23,7 @@ function looksRandom(word: string): boolean {
 }
 
 /** Masks what looks like a key, a token or a URL's password, wherever it stands. */
-export const maskTokens = (text: string): string =>
+const maskTokens = (text: string): string =>
   text
     .replace(/(?<=:\/\/)[^/@\s]+(?=@)/g, stars)
     .replace(/[\w+/=-]{20,}/g, (word) => (looksRandom(word) && !/\/(?:attr|value)\//i.test(word) ? stars(word) : word));

@@ -1,5 +1,6 @@
 import { grouped } from "../../model/text.ts";
 import { limits, mebibytes } from "../limits.ts";
+import { quoted } from "./secrets.ts";
 import {
   type List,
   type Mapping,
@@ -110,7 +111,7 @@ export class TreeBuilder {
     } else if (entries.has(key.text)) {
       const hint = "remove one, or put --- between two documents";
       const first = entries.get(key.text)?.key;
-      this.report({ code: "repeated-key", message: `the key "${key.text}" is repeated`, hint, at: key, first });
+      this.report({ code: "repeated-key", message: `the key ${quoted(key.text)} is repeated`, hint, at: key, first });
     } else {
       entries.set(key.text, { key, value });
     }
