@@ -4,7 +4,7 @@ import { requestLimits } from "../../src/server/services/limits.ts";
 import { requestsOf, signed, wrapped } from "../kas/support.ts";
 import { createWorkspace } from "../support/cli.ts";
 import { fqn } from "../support/manifests.ts";
-import { claimsEntity, serve } from "../support/server.ts";
+import { claimsEntity, eventually, serve } from "../support/server.ts";
 
 const DECISIONS = "authorization.v2.AuthorizationService";
 const VALUE = fqn("classification/confidential");
@@ -69,6 +69,29 @@ test("claims are served at the deepest nesting, and refused just and far above",
   expect((await send(CLAIMS_MAX_DEPTH)).status).toBe(200);
   expect(await send(CLAIMS_MAX_DEPTH + 1)).toEqual(refusal(`more than ${CLAIMS_MAX_DEPTH} deep`));
   expect(await send(200_000)).toEqual(refusal("depth"));
+});
+
+/** In version 1, each of 200 chains gets an answer for each resource. */
+function askV1({ id = "", claims = {}, resources = 1, fqns = [VALUE], actions = [] }) {
+  const entityChains = [{ id, entities: [claimsEntity(claims)] }, ...times(199, { entities: [] })];
+  const resourceAttributes = times(resources, { attributeValueFqns: fqns });
+  const decisionRequests = [{ entityChains, resourceAttributes, actions }];
+  return api.call("authorization.AuthorizationService/GetDecisions", { decisionRequests });
+}
+
+test.each([
+  ["a chain's id", { id: "i".repeat(1e6), resources: 1000 }, "characters"],
+  ["an FQN", { fqns: ["f".repeat(4e6)] }, "characters"],
+  ["an action's name", { actions: [{ name: "a".repeat(4e6) }] }, "characters"],
+  ["actions", { actions: times(101, { name: "read" }) }, "101 is over the limit of 100"],
+])("version 1 refuses to repeat %s without bound", async (_, fields, cause) => {
+  expect(await askV1(fields)).toEqual(refusal(cause));
+});
+
+test("version 1 answers for a subject with a huge name, and the trail keeps its start", async () => {
+  expect((await askV1({ claims: { sub: "s".repeat(1e6) }, actions: times(100, { name: "read" }) })).status).toBe(200);
+  const trail = () => space.ok(["audit", "export", "--type", "decision"]);
+  await eventually(async () => expect((await trail()).includes(`"subject":"${"s".repeat(1000)}"}`)).toBe(true));
 });
 
 test.each([

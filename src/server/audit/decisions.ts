@@ -7,12 +7,15 @@ import { groupBy } from "../../model/canonical.ts";
 import { inParts } from "../../store/revisions.ts";
 import { authorOf } from "./actors.ts";
 
+/** Each of a request's events repeats the name. */
+const NAME_KEPT = 1000;
+
 /** Claims can be anything, and private, so only one that names the entity is kept. */
 function nameOf(entity: Entity): string {
   if ("registeredResource" in entity) return entity.registeredResource;
   const { sub, email, preferred_username: user, emailAddress, userName, clientId } = entity.claims;
   const name = sub ?? email ?? user ?? emailAddress ?? userName ?? clientId;
-  return typeof name === "string" ? name : "(unnamed)";
+  return typeof name === "string" ? name.slice(0, NAME_KEPT) : "(unnamed)";
 }
 
 type Verdict = Pick<Decision, "permit" | "reason" | "veto">;

@@ -21,9 +21,10 @@ import type { Fields } from "../../wire/view.ts";
 import { type Decided, recordDecisions } from "../audit/decisions.ts";
 import { callerOf } from "../http/context.ts";
 import type { Services } from "../http/rpcs.ts";
+import { checkSize } from "./authorization-v1-size.ts";
 import type { ServiceContext } from "./context.ts";
 import { claimsOf } from "./entities.ts";
-import { checkLimit, invalidField, type RequestLimits } from "./limits.ts";
+import { checkLimit, invalidField } from "./limits.ts";
 
 interface Chain {
   readonly id: string;
@@ -55,7 +56,7 @@ export const authorizationServiceV1 =
   (router) =>
     router.service(AuthorizationService, {
       getDecisions({ decisionRequests }, call) {
-        checkSize(limits, decisionRequests, ({ entityChains }) => entityChains.length);
+        checkSize(limits, decisionRequests, ({ entityChains }) => entityChains);
         const snapshot = platform.policy.current();
         const asker = askerOf(call, platform);
         const answers = decisionRequests.map(({ entityChains, resourceAttributes, actions }, index) => {
@@ -72,7 +73,7 @@ export const authorizationServiceV1 =
         return { decisionResponses: answers.flat() };
       },
       async getDecisionsByToken({ decisionRequests }, call) {
-        checkSize(limits, decisionRequests, ({ tokens }) => tokens.length);
+        checkSize(limits, decisionRequests, ({ tokens }) => tokens);
         const asker = askerOf(call, platform);
         const answers = decisionRequests.map(async ({ tokens, resourceAttributes, actions }) => {
           const chains = await Promise.all(
@@ -96,22 +97,6 @@ export const authorizationServiceV1 =
         };
       },
     });
-
-/** Each chain is decided against every resource of its request, so it counts as a request of its own. */
-function checkSize<Request extends { readonly resourceAttributes: readonly ResourceAttribute[] }>(
-  limits: RequestLimits,
-  requests: readonly Request[],
-  chainsIn: (request: Request) => number,
-): void {
-  const count = requests.reduce((sum, request) => sum + Math.max(chainsIn(request), 1), 0);
-  checkLimit(limits, "maxBulkRequests", "decision_requests", count);
-  for (const { resourceAttributes } of requests) {
-    checkLimit(limits, "maxResources", "resource_attributes", resourceAttributes.length);
-    for (const { attributeValueFqns: fqns } of resourceAttributes) {
-      checkLimit(limits, "maxResourceValues", "resource_attributes.attribute_value_fqns", fqns.length);
-    }
-  }
-}
 
 /** For each resource, an answer for each chain. */
 function answersFor(
