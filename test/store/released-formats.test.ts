@@ -1,13 +1,23 @@
 import { cpSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { sql } from "kysely";
 import { expect, test } from "vitest";
 import { requestsOf, signed } from "../kas/support.ts";
 import { workspace } from "../support/cli.ts";
 import { serve } from "../support/server.ts";
+import { storeAt } from "./support.ts";
 
 // Each folder holds a store that a release wrote under the tests' root key, its export, and data keys wrapped for it.
 // Never rewrite one: add a folder with each new format.
 const FIXTURES = join(import.meta.dirname, "fixtures");
+
+test.each(readdirSync(FIXTURES))("a store of %s ends up with the tables of a new one", async (format) => {
+  const space = workspace();
+  cpSync(join(FIXTURES, format), space.dir, { recursive: true });
+  const schemaOf = async (file) =>
+    (await sql`select sql from sqlite_master order by name`.execute((await storeAt(space.path(file))).db)).rows;
+  expect(await schemaOf("store.db")).toEqual(await schemaOf("new.db"));
+});
 
 test.each(readdirSync(FIXTURES))("a store of %s opens whole", async (format) => {
   const space = workspace();
