@@ -7,7 +7,7 @@ import { catchUp, loadSnapshot } from "../store/revisions.ts";
 import type { Database } from "../store/schema.ts";
 
 const POLL_MS = 200;
-export const DEFAULT_MAX_STALE_MS = 30_000;
+const DEFAULT_MAX_STALE_MS = 30_000;
 
 /** The snapshot that requests use, kept in step with the store. */
 export class LivePolicy {

@@ -43,12 +43,18 @@ export async function startServer(options: ServerOptions): Promise<Server> {
 
   // Undone in reverse, on a stop and on a start that fails halfway.
   const undo: (() => unknown)[] = [];
-  const close = async (): Promise<void> => {
-    for (const step of undo.splice(0).reverse()) await step();
+  let closing: Promise<void> | undefined;
+  const close = (): Promise<void> => {
+    closing ??= inOrder(undo.toReversed());
+    return closing;
   };
   try {
     const platform = await Platform.open({ ...options, rootKey });
-    undo.push(() => platform.close());
+    undo.push(async () => {
+      await platform.close();
+      const events = platform.audit.backlog.length;
+      if (events > 0) logger.error({ events }, "stopped with audit events that could not be written");
+    });
     const onOutage = (err: unknown): void => logger.error({ err }, "cannot read the store");
     undo.push(inBackground((signal) => platform.policy.follow(signal, onOutage)));
     const listener = await listen({ host, port, tls, logger });
@@ -100,6 +106,10 @@ export async function startServer(options: ServerOptions): Promise<Server> {
     await close();
     throw error;
   }
+}
+
+async function inOrder(steps: readonly (() => unknown)[]): Promise<void> {
+  for (const step of steps) await step();
 }
 
 /** Starts the work, and answers a function that stops it and waits. */

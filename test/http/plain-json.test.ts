@@ -1,12 +1,12 @@
-import { equals, fromJsonString, toBinary } from "@bufbuild/protobuf";
+import { create, equals, fromJsonString, toBinary, toJsonString } from "@bufbuild/protobuf";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { JSON_OPTIONS } from "../../src/server/http/api.ts";
+import { API_SERVICES, JSON_OPTIONS } from "../../src/server/http/api.ts";
 import { structIn } from "../../src/server/http/packed-struct.ts";
 import { readPlainJson } from "../../src/server/http/plain-json.ts";
 import { GetDecisionRequestSchema as schema } from "../../src/wire/gen/authorization/v2/authorization_pb.ts";
-
 import { UnsignedRewrapRequestSchema } from "../../src/wire/gen/kas/kas_pb.ts";
+import { partOf } from "./messages.ts";
 
 const byLibrary = (text) => fromJsonString(schema, text, JSON_OPTIONS);
 const claimsOf = (request) => structIn(request.entityIdentifier.identifier.value.entities[0].entityType.value);
@@ -71,6 +71,29 @@ test("whatever it reads, the library reads alike", () => {
     { seed: 1, numRuns: 1000 },
   );
   expect(read).toBeGreaterThan(200);
+});
+
+/** Shows the zero values that handlers rely on, which the binary form hides, and a Buffer as any other bytes. */
+function fieldsOf(value) {
+  if (value instanceof Uint8Array) return [...value];
+  if (value?.$typeName === "google.protobuf.Any") return structIn(value);
+  if (Array.isArray(value)) return value.map(fieldsOf);
+  if (!(value instanceof Object)) return value;
+  return Object.fromEntries(Object.entries(value).map(([name, member]) => [name, fieldsOf(member)]));
+}
+
+test("any RPC's request that it reads has the fields that the library would give", () => {
+  let read = 0;
+  for (const { input } of API_SERVICES.flatMap(({ methods }) => methods)) {
+    for (const fields of fc.sample(partOf(input, 3), { seed: 1, numRuns: 25 })) {
+      const text = toJsonString(input, create(input, fields), JSON_OPTIONS);
+      const message = readPlainJson(input, text);
+      if (!message || text === "{}") continue;
+      read++;
+      expect(fieldsOf(message), text).toEqual(fieldsOf(fromJsonString(input, text, JSON_OPTIONS)));
+    }
+  }
+  expect(read).toBeGreaterThan(500);
 });
 
 const rewrapText = (wrappedKey) =>
