@@ -1,3 +1,5 @@
+import { type Claims, flatten } from "../../conditions/claims.ts";
+import { conditionTest } from "../../conditions/holds.ts";
 import type { Formula } from "../../conditions/reasoning/formulas.ts";
 import { clauseInWords, clausesOf, conditionInWords } from "../../conditions/words.ts";
 import type { Grant } from "../../decide/targets.ts";
@@ -14,6 +16,7 @@ export interface Audience {
   /** They meet this, and none of the excluded grants. */
   readonly goal: Formula;
   readonly excluded: readonly Grant[];
+  readonly witness: Claims;
 }
 
 export interface Wording {
@@ -27,7 +30,8 @@ export interface Wording {
 const MOST_TRIED_VALUES = 16;
 
 /** Says what sets these people apart: the grant's conditions, less the values that make no difference. */
-export function wordingOf({ grant, counterpart, goal, excluded }: Audience, prover: Prover, standIn?: string): Wording {
+export function wordingOf(audience: Audience, prover: Prover, standIn?: string): Wording {
+  const { grant, counterpart, goal, excluded, witness } = audience;
   const { formulas } = prover;
   const isPossible = (extra: Formula): boolean => prover.find(formulas.all([goal, extra]), excluded) !== undefined;
   const written = clausesOf(grant.conditions);
@@ -36,7 +40,10 @@ export function wordingOf({ grant, counterpart, goal, excluded }: Audience, prov
 
   const formerClauses = clausesOf(counterpart?.conditions ?? []);
   const narrowed = (condition: Condition, other: readonly ConditionGroup[]): Condition => {
-    const flips = (values: string[]): boolean => isPossible(formulas.condition({ ...condition, values }));
+    // Asking the witness first spares a search, and its pass over every excluded grant.
+    const flips = (values: string[]): boolean =>
+      conditionTest({ ...condition, values })(flatten(witness)) ||
+      isPossible(formulas.condition({ ...condition, values }));
     const parts = condition.operator === "NOT_IN" ? [[...condition.values]] : partition(condition.values, other);
     return { ...condition, values: parts.filter(flips).flat() };
   };

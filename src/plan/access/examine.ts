@@ -1,4 +1,3 @@
-import type { Claims } from "../../conditions/claims.ts";
 import { Undecided } from "../../conditions/reasoning/budget.ts";
 import { decideOne } from "../../decide/decide.ts";
 import type { Entity, Question } from "../../decide/request.ts";
@@ -10,7 +9,6 @@ import type { Prover } from "./prover.ts";
 import { isMereAlias, shortFqnOf } from "./scope.ts";
 
 export interface Admitted extends Audience {
-  readonly witness: Claims;
   /** The other hurdles that they clear. */
   readonly besides: readonly Hurdle[];
   /** What stops them in the other policy, when it has several hurdles. */
