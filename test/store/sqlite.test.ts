@@ -9,7 +9,7 @@ import { expect, test } from "vitest";
 import { readSetting, writeSetting } from "../../src/store/settings.ts";
 import { openStore } from "../../src/store/store.ts";
 import { workspace } from "../support/cli.ts";
-import { namespace } from "../support/manifests.ts";
+import { namespace, yaml } from "../support/manifests.ts";
 import { root } from "../support/requirements.ts";
 import { apply, platformAt, storeAt } from "./support.ts";
 
@@ -19,6 +19,12 @@ test("a file that is not a database is refused and left as it was", async () => 
   await expect(openStore(space.path("notes.yaml"))).rejects.toThrow(/notes.yaml: file is not a database/);
   await expect(openStore(space.dir)).rejects.toThrow("it is a directory");
   expect(readFileSync(space.path("notes.yaml"), "utf8")).toBe(text);
+});
+
+test("SQLite's name for a database in memory is refused, and does not become a file", async () => {
+  const space = workspace({ "policy.yaml": yaml([namespace()]) });
+  await expect(space.ok(["apply", "--yes", "policy.yaml", "--store", ":memory:"])).rejects.toThrow("kept in memory");
+  expect(readdirSync(space.dir)).toEqual(["policy.yaml"]);
 });
 
 test("another program's database is left as it was", async () => {
