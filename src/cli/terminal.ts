@@ -17,7 +17,7 @@ export const note = (text: string): void => void process.stderr.write(`${printab
 export const isInteractive = (): boolean => Boolean(process.stdin.isTTY && process.stderr.isTTY);
 
 /** Empty if the input ends first. */
-export async function ask(question: string): Promise<string> {
+async function ask(question: string): Promise<string> {
   const { createInterface } = await import("node:readline/promises");
   const terminal = createInterface({ input: process.stdin, output: process.stderr });
   const ended = new Promise<string>((resolve) => terminal.once("close", () => resolve("")));

@@ -1,12 +1,4 @@
-export { ClientError, explainRpcError, type Failure } from "./errors.ts";
-export {
-  type Decrypted,
-  decrypt,
-  type EncryptOptions,
-  encrypt,
-  type OpenOptions,
-  type Rekeyed,
-  rekey,
-} from "./files.ts";
-export { connectToPlatform, type Platform, type PlatformOptions } from "./platform.ts";
+export { ClientError, explainRpcError } from "./errors.ts";
+export { decrypt, encrypt, type OpenOptions, rekey } from "./files.ts";
+export { connectToPlatform, type Platform } from "./platform.ts";
 export type { Credentials } from "./tokens.ts";

@@ -4,11 +4,9 @@ export { generateKeyPair, importPrivateKey, importPublicKey, normalPrivatePem, p
 export { generateSessionKey, openSession, type SessionKey, type SessionWrapper } from "./session.ts";
 export { ephemeralPointOf, finishEcUnwrap } from "./suites/ec.ts";
 export {
-  type Algorithm,
   algorithms,
   dataKeyBytes,
   KeyFormatError,
-  type KeyPair,
   type PrivateKey,
   type PublicKey,
   type WrappedKey,

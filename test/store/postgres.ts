@@ -14,7 +14,7 @@ export const hasPostgres = available("PostgreSQL (.ci/setup/postgres.sh)", progr
 export const PASSWORD = "hunter2-swordfish";
 
 /** Spawn options for a process that must not be root. */
-export const unprivileged = process.getuid?.() === 0 ? { uid: 65534, gid: 65534 } : {};
+const unprivileged = process.getuid?.() === 0 ? { uid: 65534, gid: 65534 } : {};
 
 /** For a server that cannot be given port 0. */
 export async function freePort() {

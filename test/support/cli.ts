@@ -17,7 +17,7 @@ const cleanEnvironment = Object.fromEntries(
 );
 
 /** Starts the built command. `done` gives its exit code and output. */
-export function launch(args, { cwd = undefined, env = {}, input = undefined } = {}) {
+function launch(args, { cwd = undefined, env = {}, input = undefined } = {}) {
   const child = spawn(process.execPath, [MAIN, ...args], {
     cwd,
     env: { ...cleanEnvironment, TDFOPS_ROOT_KEY: ROOT_KEY, ...env },

@@ -2,7 +2,6 @@
  * V8's defaults suit a program that ends. Left alone, they make a server hold twice the memory, and decide more slowly.
  * The command sets these and the library does not, since they apply to the whole process.
  */
-import { Session } from "node:inspector/promises";
 import { getHeapStatistics, setFlagsFromString } from "node:v8";
 import type { LivePolicy } from "../../core/live-policy.ts";
 
@@ -25,7 +24,8 @@ export function keepHeapSmall(policy: LivePolicy): void {
   let settledSize = 0;
   const timer = setTimeout(async () => {
     if (heapSize() < Math.max(settledSize * BLOAT.ratio, BLOAT.bytes)) return;
-    await collectGarbage();
+    // Where Node has no inspector, V8 collects in its own time.
+    await collectGarbage().catch(() => undefined);
     settledSize = heapSize();
   }, SETTLE_MS).unref();
   policy.onChange(() => timer.refresh());
@@ -34,6 +34,7 @@ export function keepHeapSmall(policy: LivePolicy): void {
 const heapSize = (): number => getHeapStatistics().used_heap_size;
 
 async function collectGarbage(): Promise<void> {
+  const { Session } = await import("node:inspector/promises");
   const session = new Session();
   session.connect();
   await session.post("HeapProfiler.collectGarbage").finally(() => session.disconnect());

@@ -37,7 +37,7 @@ export interface Page<T> {
 }
 
 /** The last page has a next offset of 0. */
-export function pageOf<T>(all: readonly T[], request: PageRequest | undefined): Page<T> {
+function pageOf<T>(all: readonly T[], request: PageRequest | undefined): Page<T> {
   const limit = request && request.limit > 0 ? request.limit : PAGE_SIZE_DEFAULT;
   if (limit > PAGE_SIZE_MAX) throw invalidField("pagination.limit", `is over the limit of ${PAGE_SIZE_MAX}`);
   const currentOffset = Math.max(request?.offset ?? 0, 0);
