@@ -1,7 +1,6 @@
 import type { Command } from "commander";
 import { auditCommand } from "./audit/index.ts";
-import { exportCommand } from "./commands/export.ts";
-import { approveCommand, statusCommand } from "./commands/status.ts";
+import { exportCommand } from "./export/command.ts";
 import { decryptCommand } from "./files/decrypt.ts";
 import { encryptCommand } from "./files/encrypt.ts";
 import { rekeyCommand } from "./files/rekey.ts";
@@ -14,6 +13,7 @@ import { evaluateCommand } from "./rego/evaluate.ts";
 import { syncCommand } from "./remote/sync.ts";
 import { reviewCommands } from "./review/index.ts";
 import { serveCommand } from "./serve/command.ts";
+import { approveCommand, statusCommand } from "./status/command.ts";
 import { storeCommands } from "./store/index.ts";
 
 /** Each command's file holds its flags, and imports its work only when it runs, so that the others start quickly. */

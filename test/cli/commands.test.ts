@@ -83,3 +83,11 @@ test("a setting comes from its flag, else its variable, else the config file", a
 test("TDFOPS_DEV=false does not turn dev mode on", async () => {
   expect(await workspace().run(["serve"], { env: { TDFOPS_DEV: "false" } })).toMatchObject(failure("needs an issuer"));
 });
+
+test("an export into a folder of other manifests says that objects may now be declared twice", async () => {
+  const space = workspace();
+  space.write({ "policy/mine.yaml": yaml([namespace()]) });
+  await space.ok(["apply", "--yes", "policy"]);
+  expect((await space.run(["export", "--out", "fresh"])).stderr).not.toContain("twice");
+  expect((await space.run(["export", "--out", "policy"])).stderr).toContain("mine.yaml is there too");
+});

@@ -1,10 +1,11 @@
 import { generateKeyPairSync } from "node:crypto";
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { signBundle, verifiedBundle } from "../../src/keys/bundle.ts";
 import { workspace } from "../support/cli.ts";
 import { localPlatform } from "../support/local-platform.ts";
 import { manifest, yaml } from "../support/manifests.ts";
+import { embed } from "../support/server.ts";
 import { policy } from "./support.ts";
 
 const asPem = {
@@ -55,4 +56,13 @@ test.each([
     const altered = bundle.map((byte, index) => (index === at ? byte ^ 1 : byte));
     expect(await verifiedBundle(altered, signer.publicKey), `byte ${at}`).toBeUndefined();
   }
+});
+
+test("a bundle of a target's policy is refused where no store holds its key, and makes none", async () => {
+  const api = await embed(workspace());
+  const space = workspace();
+  const target = ["--target", api.url, "--token", await api.token()];
+  const refusal = await space.run(["export", "--bundle", "policy.bundle", "--sign", "release", ...target]);
+  expect(refusal).toMatchObject({ code: 1, stderr: expect.stringContaining("there is no store") });
+  expect(readdirSync(space.dir)).toEqual([]);
 });

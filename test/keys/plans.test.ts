@@ -62,8 +62,8 @@ test.each([
   [[], [key("k")], undefined],
   [[key("k")], [key("k", { status: "COMPROMISED" })], undefined],
   [[key("k")], [key("k", { rotateEvery: "1d" })], undefined],
-  [[], [key("k", { privateKey: secret })], "changes supplied key"],
-  [[], [key("k", { publicKey: publicPem })], "changes supplied key"],
+  [[], [key("k", { privateKey: secret })], "sets supplied key"],
+  [[], [key("k", { publicKey: publicPem })], "sets supplied key"],
   [[key("k")], [key("k", { base: true, protects: [RED] })], "changes base, protects"],
   [[key("k", { protects: [RED] })], [], "changes protects"],
   [[key("k", { base: true })], [key("k", { base: true, notAfter: "2020-01-01" })], "changes notAfter"],
@@ -75,7 +75,7 @@ test.each([
     "lets more than administrators unwrap again",
   ],
   [[key("k")], [key("k", { legacy: true })], "opens files that name no kid"],
-  [[], [manifest("PlatformKey", "s", { purpose: "bundle-signing", material: secret })], "changes supplied key"],
+  [[], [manifest("PlatformKey", "s", { purpose: "bundle-signing", material: secret })], "sets supplied key"],
 ])("a change of custody is named, and no other (%#)", (before, after, expected) => {
   expect(planOf(before, after).changes.map(custodyChangeOf)).toEqual([expected]);
 });

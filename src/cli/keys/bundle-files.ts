@@ -4,6 +4,7 @@ import { isBundle, signBundle, verifiedBundle } from "../../keys/bundle.ts";
 import { decodeText } from "../../manifest/text/decode.ts";
 import type { SourceFile } from "../../manifest/text/source-text.ts";
 import { messageOf, TdfopsError } from "../../model/errors.ts";
+import { storeExists } from "../../store/store.ts";
 import { outputTo } from "../files/output.ts";
 import { type CommitFlags, openPlatform } from "../open-platform.ts";
 
@@ -12,6 +13,11 @@ export async function writeBundle(
   flags: CommitFlags & { bundle: string; sign: string },
 ): Promise<void> {
   const { bundle, sign } = flags;
+  if (!storeExists(flags.store)) {
+    throw new TdfopsError("not_found", `there is no store at ${flags.store} to hold the key "${sign}"`, {
+      hint: "a bundle is signed with a local store's key, also when the policy comes from --target",
+    });
+  }
   const platform = await openPlatform(flags);
   const pem = await platform.keyring
     .openPlatformKey(platform.policy.current(), "bundle-signing", sign)

@@ -9,7 +9,7 @@ import type { Remote } from "../../targets/connect.ts";
 import { rootKeyIn, type StockConfig, withConfigKeys } from "../../targets/stock/config-keys.ts";
 import { unsealedKeys } from "../../targets/stock/key-material.ts";
 import type { StockTarget } from "../../targets/stock/target.ts";
-import type { ExportFlags } from "../commands/export.ts";
+import type { ExportFlags } from "../export/command.ts";
 import { parseData, readText } from "../review/data-file.ts";
 import { note, withProgress } from "../terminal.ts";
 import { connect } from "./connect.ts";

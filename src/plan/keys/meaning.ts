@@ -59,7 +59,8 @@ function* wideningsOf({ before, after }: Change): Iterable<string> {
 export function custodyChangeOf(change: Change): string | undefined {
   const [was, is] = [custodyOf(change.before), custodyOf(change.after)];
   const changed = Object.keys({ ...was, ...is }).filter((field) => !sameJson(was[field], is[field]));
-  const moves = [...(changed.length > 0 ? [`changes ${changed.join(", ")}`] : []), ...wideningsOf(change)];
+  const verb = change.before ? "changes" : "sets";
+  const moves = [...(changed.length > 0 ? [`${verb} ${changed.join(", ")}`] : []), ...wideningsOf(change)];
   return moves.join("; ") || undefined;
 }
 

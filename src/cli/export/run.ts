@@ -1,8 +1,4 @@
-import { existsSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
 import { exportManifests } from "../../manifest/export.ts";
-import { manifestKinds } from "../../manifest/kinds/index.ts";
-import type { Document } from "../../manifest/schema/document.ts";
 import { writeYaml } from "../../manifest/text/write-yaml.ts";
 import { TdfopsError } from "../../model/errors.ts";
 import { describe } from "../../model/objects.ts";
@@ -12,7 +8,8 @@ import { loadSnapshot } from "../../store/revisions.ts";
 import { withExistingStore } from "../local-store.ts";
 import { refuseStockFlags } from "../remote/flags.ts";
 import { note, print, withProgress } from "../terminal.ts";
-import type { ExportFlags } from "./export.ts";
+import type { ExportFlags } from "./command.ts";
+import { writeDirectory } from "./directory.ts";
 
 export async function runExport(flags: ExportFlags): Promise<void> {
   const { owner, out, force, bundle, sign } = flags;
@@ -38,23 +35,4 @@ async function policyToExport(flags: ExportFlags): Promise<Snapshot> {
   if (flags.remote) return (await import("../remote/export.ts")).remotePolicyToExport(flags.remote, flags);
   refuseStockFlags(flags);
   return withExistingStore(flags.store, (opened) => opened.read(loadSnapshot));
-}
-
-function writeDirectory(directory: string, documents: readonly Document[], force: boolean): void {
-  const files = manifestKinds.map(({ kind }) => ({
-    path: join(directory, `${kind.replace(/(?<=[a-z])(?=[A-Z])/g, "-").toLowerCase()}.yaml`),
-    documents: documents.filter((document) => document.kind === kind),
-  }));
-  const existing = files.find(({ path }) => existsSync(path));
-  if (existing && !force) {
-    throw new TdfopsError("already_exists", `${existing.path} already exists`, {
-      hint: "pass --force, or choose another --out",
-    });
-  }
-  mkdirSync(directory, { recursive: true });
-  for (const file of files) {
-    if (file.documents.length > 0) writeFileSync(file.path, writeYaml(file.documents));
-    else rmSync(file.path, { force: true });
-  }
-  note(`Wrote ${plural(documents.length, "manifest")} to ${directory}.`);
 }

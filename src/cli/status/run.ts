@@ -10,7 +10,7 @@ import { localActor } from "../actor.ts";
 import { withExistingStore } from "../local-store.ts";
 import type { TargetFlags } from "../remote/flags.ts";
 import { print, printJson } from "../terminal.ts";
-import type { StatusFlags } from "./status.ts";
+import type { StatusFlags } from "./command.ts";
 
 export async function runStatus({ store, remote, format }: StatusFlags): Promise<void> {
   const report = await (remote

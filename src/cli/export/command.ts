@@ -29,4 +29,4 @@ export const exportCommand = (): Command =>
       "after",
       "\nExamples:\n  tdfops export --out policy/\n  tdfops export --bundle policy.bundle.yaml --sign release-1",
     )
-    .action(async (flags: ExportFlags) => (await import("./run-export.ts")).runExport(flags));
+    .action(async (flags: ExportFlags) => (await import("./run.ts")).runExport(flags));
