@@ -11,6 +11,7 @@ import { openStore } from "../../src/store/store.ts";
 import { workspace } from "../support/cli.ts";
 import { namespace, yaml } from "../support/manifests.ts";
 import { root } from "../support/requirements.ts";
+import { embed, eventually } from "../support/server.ts";
 import { apply, platformAt, storeAt } from "./support.ts";
 
 test("a file that is not a database is refused and left as it was", async () => {
@@ -109,4 +110,49 @@ test("a lone write that had to wait for another process is committed, and leaves
   await waiting;
   expect(await readSetting(holder.db, "lone")).toBe("written");
   await holder.write((transaction) => writeSetting(transaction, "lone", "again"));
+});
+
+test("while another program holds the write lock, a server decides and reads, and its writes wait", async () => {
+  const space = workspace();
+  const server = await embed(space, { maxStaleMs: 1000 });
+  const create = (name) => server.ok("policy.namespaces.NamespaceService/CreateNamespace", { name });
+  await create("before.example");
+  const shell = new Sqlite(space.path(".tdfops/store.db"), { timeout: 0 });
+  await server.platform.store.read(async () => shell.exec("begin immediate"));
+  const waiting = create("during.example");
+  try {
+    await delay(1200);
+    await eventually(() => server.decide({}, "https://before.example/attr/a/value/b"), 3000);
+    expect((await fetch(`${server.url}/ui/revisions`)).status).toBe(200);
+    expect(await Promise.race([waiting, "waiting"])).toBe("waiting");
+  } finally {
+    shell.exec("commit");
+  }
+  expect((await waiting).namespace.name).toBe("during.example");
+});
+
+test("closing waits for a write that waits for another process", async () => {
+  const path = workspace().path("store.db");
+  const [holder, waiter] = [await storeAt(path), await openStore(path)];
+  let ending;
+  await holder.write(async () => {
+    const writing = writeSetting(waiter.db, "last", "written");
+    await delay(20);
+    ending = Promise.all([writing, waiter.close()]);
+    await delay(50);
+  });
+  await ending;
+  expect(await readSetting(holder.db, "last")).toBe("written");
+});
+
+test("a log that grew during a long read shrinks again", async () => {
+  const path = workspace().path("store.db");
+  const [reader, writer] = [await storeAt(path), await storeAt(path)];
+  await reader.read(async (transaction) => {
+    await readSetting(transaction, "large");
+    for (const letter of "abc") await writeSetting(writer.db, "large", letter.repeat(8_000_000));
+  });
+  const grown = statSync(`${path}-wal`).size;
+  for (const value of "123") await writeSetting(writer.db, "small", value);
+  expect(statSync(`${path}-wal`).size).toBeLessThan(grown);
 });

@@ -7,12 +7,15 @@ import { pacer } from "../../model/pacer.ts";
 import type { SqliteFile } from "./file.ts";
 
 const BUSY_TIMEOUT_MS = 60_000;
+const LONGEST_PAUSE_MS = 20;
+const KEPT_LOG_BYTES = 16 * 1024 * 1024;
 const CACHED_STATEMENTS = 200;
 const WRITING_STATEMENT = /^\s*(?:insert|update|delete)\b/i;
 
 /**
  * Kysely's own SQLite driver would wait for another process's lock inside SQLite, which stops the event loop and
- * with it every decision. This one waits on a timer, and takes the write lock as a transaction begins.
+ * with it every decision. This one takes the write lock as a transaction begins, and waits for it on a timer, while
+ * readers have the connection.
  */
 export class SqliteDriver implements Driver, DatabaseConnection {
   readonly #db: Sqlite.Database;
@@ -21,6 +24,7 @@ export class SqliteDriver implements Driver, DatabaseConnection {
   readonly #waiting: (() => void)[] = [];
   #pace = pacer();
   #isInUse = false;
+  #standingAside = 0;
   #transaction: "reading" | "writing" | undefined;
 
   constructor({ db, isReplaced }: SqliteFile) {
@@ -37,6 +41,8 @@ export class SqliteDriver implements Driver, DatabaseConnection {
       this.#db.exec("pragma synchronous = full");
       // Otherwise a key that was destroyed, or sealed under an old root key, would stay in the file's free pages.
       this.#db.exec("pragma secure_delete = on");
+      // The log grows for as long as anyone reads, as a backup does, and would otherwise keep that size.
+      this.#db.exec(`pragma journal_size_limit = ${KEPT_LOG_BYTES}`);
     });
   }
 
@@ -57,7 +63,7 @@ export class SqliteDriver implements Driver, DatabaseConnection {
   }
 
   async beginTransaction(_: DatabaseConnection, { accessMode }: TransactionSettings): Promise<void> {
-    await whenNotBusy(() => this.#db.exec(accessMode === "read only" ? "begin" : "begin immediate"));
+    await whenNotBusy(() => this.#db.exec(accessMode === "read only" ? "begin" : "begin immediate"), this.#standAside);
     this.#transaction = accessMode === "read only" ? "reading" : "writing";
   }
 
@@ -85,6 +91,7 @@ export class SqliteDriver implements Driver, DatabaseConnection {
 
   async destroy(): Promise<void> {
     await this.#waitForTurn();
+    while (this.#standingAside > 0) await this.#standAside(LONGEST_PAUSE_MS);
     this.#statements.clear();
     try {
       // libsql closes, and so folds the log into the file, only once its statements have been collected.
@@ -126,6 +133,15 @@ export class SqliteDriver implements Driver, DatabaseConnection {
     }
   }
 
+  /** Lends the connection out for a while. Otherwise another process's lock would make this one's policy stale. */
+  readonly #standAside = async (ms: number): Promise<void> => {
+    this.#standingAside++;
+    await this.releaseConnection();
+    await delay(ms);
+    await this.#waitForTurn();
+    this.#standingAside--;
+  };
+
   async #waitForTurn(): Promise<void> {
     if (this.#isInUse) await new Promise<void>((proceed) => this.#waiting.push(proceed));
     this.#isInUse = true;
@@ -139,9 +155,9 @@ export class SqliteDriver implements Driver, DatabaseConnection {
  */
 const commitOffThread = (db: Sqlite.Database): Promise<void> => PromisedSqlite.prototype.exec.call(db, "commit");
 
-async function whenNotBusy<T>(work: () => T): Promise<Awaited<T>> {
+async function whenNotBusy<T>(work: () => T, pause: (ms: number) => Promise<void> = delay): Promise<Awaited<T>> {
   const deadline = Date.now() + BUSY_TIMEOUT_MS;
-  for (let wait = 1; ; wait = Math.min(wait * 2, 20)) {
+  for (let wait = 1; ; wait = Math.min(wait * 2, LONGEST_PAUSE_MS)) {
     try {
       return await work();
     } catch (error) {
@@ -151,6 +167,6 @@ async function whenNotBusy<T>(work: () => T): Promise<Awaited<T>> {
         throw new TdfopsError("unavailable", `the store failed: ${(error as Error).message}`, { cause: error });
       }
     }
-    await delay(wait * Math.random());
+    await pause(wait * Math.random());
   }
 }
