@@ -18,3 +18,27 @@ export function head(path, headers = {}) {
 
 /** All that arrives until the server hangs up. */
 export const restOf = async (socket) => (await socket.toArray()).join("");
+
+function frame(type, flags, stream, payload) {
+  const header = Buffer.from([0, 0, 0, type, flags, 0, 0, 0, 0]);
+  header.writeUIntBE(payload.length, 0, 3);
+  header.writeUInt32BE(stream, 5);
+  return Buffer.concat([header, Buffer.from(payload)]);
+}
+
+/** A string as HPACK has it (RFC 7541, section 5.2), of less than 16 KiB. */
+function literal(text) {
+  const rest = text.length - 127;
+  return [...(rest < 0 ? [text.length] : [127, (rest & 127) | 128, rest >> 7]), ...Buffer.from(text)];
+}
+
+/** HTTP/2's frames (RFC 9113), since a client library chooses by itself which of them travel together. */
+export const frames = {
+  opening: Buffer.concat([Buffer.from("PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n"), frame(4, 0, 0, [])]),
+  post(stream, path, headers) {
+    const all = Object.entries({ ":method": "POST", ":scheme": "http", ":authority": "a", ":path": path, ...headers });
+    const block = all.flatMap(([name, value]) => [0, ...literal(name), ...literal(value)]);
+    return frame(1, 4, stream, block);
+  },
+  cancel: (stream) => frame(3, 0, stream, [0, 0, 0, 8]),
+};
