@@ -3,6 +3,7 @@ import { planSource } from "../core/plan-source.ts";
 import type { Platform } from "../core/platform.ts";
 import { parseFile } from "../manifest/parse.ts";
 import type { Diagnostic } from "../model/diagnostic.ts";
+import { hasCode } from "../model/errors.ts";
 import { assertApplicable } from "../plan/consent.ts";
 import { digestOf, type Plan, type PlanOptions } from "../plan/plan.ts";
 import type { SourceVersion } from "../sources/source.ts";
@@ -49,6 +50,7 @@ export async function reconcile(
       const { revision } = await commit({ base, writes: changes, author, holder, skipPlanPolicies: objection !== "" });
       return { outcome: { result: "synced", version, changes }, revision, warnings };
     } catch (error) {
+      if (hasCode(error, "aborted")) throw error;
       return { outcome: { result: "failed", version, error }, revision: base.revision, warnings: [] };
     }
   });

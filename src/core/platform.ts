@@ -10,6 +10,7 @@ import { hasCode } from "../model/errors.ts";
 import type { Snapshot } from "../model/snapshot.ts";
 import { readKeyMaterial } from "../store/key-material.ts";
 import { type Author, loadSnapshot } from "../store/revisions.ts";
+import { giveWay, withRightOfWay } from "../store/right-of-way.ts";
 import { openStore, type Store } from "../store/store.ts";
 import { chainKeySource } from "./audit-key.ts";
 import { type CommitRequest, type Committer, commit } from "./commit.ts";
@@ -32,6 +33,8 @@ export interface PlatformOptions extends KeyOptions, TrailOptions {
 type Writing<T> = (commit: (request: CommitRequest) => Promise<Snapshot>) => Promise<T>;
 
 const EDIT_ATTEMPTS = 50;
+/** Changes that others had begun before they were asked to give way may still come first. */
+const INSISTENT_ATTEMPTS = 3;
 
 /** A store with its policy in memory: what a server, a controller and a local command all work on. */
 export class Platform implements Committer {
@@ -90,27 +93,36 @@ export class Platform implements Committer {
     change: (draft: Draft) => T,
     materials?: Materials,
   ): Promise<{ result: T; snapshot: Snapshot }> {
-    return this.#inTurn(async (commit) => {
-      for (let attempt = 1; ; attempt++) {
+    return this.#inTurn((commit) =>
+      untilFirst(EDIT_ATTEMPTS, async () => {
+        await giveWay(this.store.db);
         const draft = new Draft(await this.policy.refresh());
         const result = change(draft);
-        try {
-          return { result, snapshot: await commit({ base: draft.base, writes: draft.writes, author, materials }) };
-        } catch (error) {
-          if (!hasCode(error, "aborted") || attempt === EDIT_ATTEMPTS) throw error;
-          await delay(Math.random() * attempt);
-        }
-      }
-    });
+        return { result, snapshot: await commit({ base: draft.base, writes: draft.writes, author, materials }) };
+      }),
+    );
   }
 
   /** A caller's write may be refused for load. The controller's never is, since it may be a revocation. */
   #inTurn<T>(work: Writing<T>): Promise<T> {
-    return this.#queuedWrites.hold(1, () => this.exclusively(work));
+    return this.#queuedWrites.hold(1, () => this.#afterOthers(work));
+  }
+
+  /**
+   * For the platform's own changes, which are slow to plan and may be revocations. If another process commits first,
+   * `work` runs again while all callers' edits wait, since a stream of them would otherwise overtake it for ever.
+   */
+  exclusively<T>(work: Writing<T>): Promise<T> {
+    return this.#afterOthers((commit) =>
+      work(commit).catch((error: unknown) => {
+        if (!hasCode(error, "aborted")) throw error;
+        return withRightOfWay(this.store.db, () => untilFirst(INSISTENT_ATTEMPTS, () => work(commit)));
+      }),
+    );
   }
 
   /** Runs work that reads the policy and then commits, while no other writer in this process can move it. */
-  exclusively<T>(work: Writing<T>): Promise<T> {
+  #afterOthers<T>(work: Writing<T>): Promise<T> {
     const done = this.#lastWrite.then(() =>
       work(async (request) => {
         const next = request.writes.length === 0 ? request.base : await commit(request, this);
@@ -127,5 +139,17 @@ export class Platform implements Committer {
   async close(): Promise<void> {
     await Promise.all([this.#lastWrite, this.audit.close()]);
     await Promise.all([this.keyring.close(), this.store.close()]);
+  }
+}
+
+/** Repeats a change for as long as another process commits before it. */
+async function untilFirst<T>(attempts: number, change: () => Promise<T>): Promise<T> {
+  for (let attempt = 1; ; attempt++) {
+    try {
+      return await change();
+    } catch (error) {
+      if (!hasCode(error, "aborted") || attempt === attempts) throw error;
+      await delay(Math.random() * attempt);
+    }
   }
 }

@@ -1,15 +1,20 @@
+import type { RawBuilder } from "kysely";
 import type { Database } from "./schema.ts";
 
 export async function readSetting(db: Database, name: string): Promise<string | undefined> {
   return (await db.selectFrom("settings").select("value").where("name", "=", name).executeTakeFirst())?.value;
 }
 
-export async function writeSetting(db: Database, name: string, value: string): Promise<void> {
+export async function writeSetting(db: Database, name: string, value: string | RawBuilder<string>): Promise<void> {
   await db
     .insertInto("settings")
     .values({ name, value })
     .onConflict((conflict) => conflict.column("name").doUpdateSet({ value }))
     .execute();
+}
+
+export async function deleteSetting(db: Database, name: string): Promise<void> {
+  await db.deleteFrom("settings").where("name", "=", name).execute();
 }
 
 /** The setting's value, which becomes the proposal if there is none yet. Of racing proposals, one wins. */

@@ -2,7 +2,7 @@ import { setTimeout as delay } from "node:timers/promises";
 import type { Platform } from "../../core/platform.ts";
 import { continueSeries, dueKeys } from "../../keys/rotation.ts";
 import { Draft } from "../../model/draft.ts";
-import { hasCode, messageOf } from "../../model/errors.ts";
+import { messageOf } from "../../model/errors.ts";
 import { seriesOf } from "../../model/key-series.ts";
 import type { Stored } from "../../model/objects.ts";
 import { readSetting, writeSetting } from "../../store/settings.ts";
@@ -38,23 +38,15 @@ function claim({ store }: Platform, key: Stored<"KasKey">): Promise<boolean> {
   });
 }
 
-const ATTEMPTS = 10;
-
 /** Answers the new kid, unless the key is no longer due. */
 function rotate(platform: Platform, id: string): Promise<string | undefined> {
   return platform.exclusively(async (commit) => {
-    for (let attempt = 1; ; attempt++) {
-      const draft = new Draft(await platform.policy.refresh());
-      const key = dueKeys(draft.base, Date.now()).find((due) => due.id === id);
-      if (!key) return undefined;
-      const { spec } = continueSeries(draft, key);
-      try {
-        const author = { actor: "key rotation", owner: key.owner, source: `rotateEvery: ${spec.rotateEvery}` };
-        await commit({ base: draft.base, writes: draft.writes, author, isUpkeep: true });
-        return spec.kid;
-      } catch (error) {
-        if (!hasCode(error, "aborted") || attempt === ATTEMPTS) throw error;
-      }
-    }
+    const draft = new Draft(await platform.policy.refresh());
+    const key = dueKeys(draft.base, Date.now()).find((due) => due.id === id);
+    if (!key) return undefined;
+    const { spec } = continueSeries(draft, key);
+    const author = { actor: "key rotation", owner: key.owner, source: `rotateEvery: ${spec.rotateEvery}` };
+    await commit({ base: draft.base, writes: draft.writes, author, isUpkeep: true });
+    return spec.kid;
   });
 }

@@ -1,0 +1,30 @@
+import { setTimeout as delay } from "node:timers/promises";
+import { engineOf } from "./engine.ts";
+import type { Database } from "./schema.ts";
+import { deleteSetting, writeSetting } from "./settings.ts";
+
+// Only a courtesy among processes: each commit still checks the revision that it was planned from.
+
+/** Its value is the time at which it lapses, so that a holder's crash holds up nobody for long. */
+const SETTING = "right-of-way";
+const HELD_AT_MOST_MS = 10_000;
+const LOOK_EVERY_MS = 20;
+
+/** Asks other processes to start no change until the work has ended. */
+export async function withRightOfWay<T>(db: Database, work: () => Promise<T>): Promise<T> {
+  await writeSetting(db, SETTING, engineOf(db).timeIn(HELD_AT_MOST_MS));
+  try {
+    return await work();
+  } finally {
+    await deleteSetting(db, SETTING).catch(() => undefined);
+  }
+}
+
+/** Waits while any process has the right of way. */
+export async function giveWay(db: Database): Promise<void> {
+  const claim = db.selectFrom("settings").select("name").where("name", "=", SETTING);
+  const deadline = performance.now() + HELD_AT_MOST_MS;
+  while (performance.now() < deadline && (await claim.where("value", ">", engineOf(db).timeIn(0)).executeTakeFirst())) {
+    await delay(LOOK_EVERY_MS);
+  }
+}
