@@ -1,11 +1,11 @@
 import { EventEmitter, once } from "node:events";
-import { connect as connectHttp2 } from "node:http2";
+import { connect as connectHttp2, constants } from "node:http2";
 import { setTimeout as delay } from "node:timers/promises";
 import { pino } from "pino";
 import { expect, onTestFinished, test } from "vitest";
 import { listen } from "../../src/server/http/listener.ts";
 import { AccessService } from "../../src/wire/gen/kas/kas_pb.ts";
-import { head, open, restOf } from "./raw.ts";
+import { frames, head, open, restOf } from "./raw.ts";
 import { ask, clientFor, PROTOCOLS, startServer } from "./server.ts";
 
 const quick = { listener: { timeouts: { headersMs: 300, bodyMs: 300 } } };
@@ -113,6 +113,23 @@ test("closing ends idle connections of every kind", async () => {
   await Promise.all([close(LONGER_THAN_A_TEST), ...[silent, http1, http2].map((client) => once(client, "close"))]);
   expect([silent.destroyed, http1.destroyed, http2.destroyed]).toEqual([true, true, true]);
 });
+
+test.each(["NGHTTP2_CANCEL", "NGHTTP2_NO_ERROR"])(
+  "calls that are reset with %s as they start keep no room, and hold up no closing",
+  async (code) => {
+    const services = [(router) => router.service(AccessService, { publicKey: () => ({}) })];
+    const { port, post, close } = await startServer({ services, limits: { maxInFlight: 1 } });
+    const calls = ["application/json", "application/grpc"].flatMap((type, index) => [
+      frames.post(2 * index + 1, "/kas.AccessService/PublicKey", { "content-type": type }),
+      frames.data(2 * index + 1, "{"),
+      frames.reset(2 * index + 1, constants[code]),
+    ]);
+    await once(open(port, Buffer.concat([frames.opening, ...calls])), "data");
+    await delay(50);
+    expect((await post("/kas.AccessService/PublicKey")).status).toBe(200);
+    await close(LONGER_THAN_A_TEST);
+  },
+);
 
 test("closing lets a slow client read the rest of an answer that has begun", async () => {
   const body = "x".repeat(30_000_000);

@@ -40,5 +40,6 @@ export const frames = {
     const block = all.flatMap(([name, value]) => [0, ...literal(name), ...literal(value)]);
     return frame(1, 4, stream, block);
   },
-  cancel: (stream) => frame(3, 0, stream, [0, 0, 0, 8]),
+  data: (stream, text) => frame(0, 0, stream, text),
+  reset: (stream, code) => frame(3, 0, stream, [0, 0, 0, code]),
 };

@@ -4,7 +4,6 @@ import { Code } from "@connectrpc/connect";
 import { compressionGzip } from "@connectrpc/connect-node";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { NamespaceService } from "../../src/wire/gen/policy/namespaces/namespaces_pb.ts";
-import { frames, open } from "../http/raw.ts";
 import { bearer, clientFor, PROTOCOLS } from "../http/server.ts";
 import { outcomeOf, requestsOf, signed, wrapped } from "../kas/support.ts";
 import { localPlatform } from "../support/local-platform.ts";
@@ -53,7 +52,7 @@ async function start(limits) {
     await eventually(() => expect(arrivals).toHaveBeenCalled());
     return held;
   };
-  return { api, admin, stalled, arrivals };
+  return { api, admin, stalled };
 }
 
 test("requests past the limit are refused in every protocol, and room returns as others finish or leave", async () => {
@@ -73,18 +72,6 @@ test("requests past the limit are refused in every protocol, and room returns as
   await eventually(() => api.ok(LIST));
   expect(await second.finish()).toBe(200);
 });
-
-test.each(["application/json", "application/grpc"])(
-  "a call in %s that is cancelled as it starts keeps no room",
-  async (type) => {
-    const { api, admin, arrivals } = await start({ maxInFlight: 1 });
-    const call = frames.post(1, `/${LIST}`, { "content-type": type, ...admin });
-    arrivals.mockClear();
-    open(new URL(api.url).port, Buffer.concat([frames.opening, call, frames.cancel(1)]));
-    await eventually(() => expect(arrivals).toHaveBeenCalled());
-    await eventually(() => api.ok(LIST), 5000);
-  },
-);
 
 test("slow strangers crowd out neither callers with a token nor probes", async () => {
   const { api, stalled } = await start({ maxInFlight: 1 });

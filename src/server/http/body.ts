@@ -19,7 +19,7 @@ export function tooLarge(maxBytes: number): ConnectError {
 
 /** Reads a whole body. The rest of one that is refused is discarded, so that its sender can read the refusal. */
 export async function readBody(request: HttpRequest, limits: BodyLimits): Promise<Buffer> {
-  if (isAbandoned(request)) throw clientLeft();
+  if (request.aborted) throw clientLeft();
   if (request.readableDidRead) throw new Error("middleware has already read the request's body");
   if (!(request instanceof IncomingMessage && request.complete)) return awaitBody(request, limits);
   const body: Buffer = request.read() ?? Buffer.alloc(0);
@@ -27,10 +27,6 @@ export async function readBody(request: HttpRequest, limits: BodyLimits): Promis
   limits.reserve(body.length);
   return body;
 }
-
-/** An HTTP/2 stream whose reset came together with its headers is closed before there is a request to abort. */
-const isAbandoned = (request: HttpRequest): boolean =>
-  request.aborted || ("stream" in request && request.stream.closed);
 
 const clientLeft = (): ConnectError => new ConnectError("the client went away", Code.Canceled);
 

@@ -84,7 +84,8 @@ export function createConnections(handle: RequestHandler, { headersMs, bodyMs, i
 
   const http2 = createHttp2Server(
     { settings: { maxConcurrentStreams: MAX_REQUESTS_PER_CONNECTION }, maxSessionMemory: 256 },
-    track,
+    // A reset that came together with the headers is over already: Node would neither abort the request nor close it.
+    (request, response) => (request.stream.closed ? request.stream.destroy() : track(request, response)),
   );
   http2.on("session", (session) => {
     sessions.add(session);
