@@ -1,5 +1,5 @@
-import { renameSync } from "node:fs";
-import { expect, test } from "vitest";
+import { readdirSync, renameSync, utimesSync } from "node:fs";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { lastAuthorFor } from "../../src/store/revisions.ts";
 import { workspace } from "../support/cli.ts";
 import { follow, mayRead, policyFor, repository } from "./support.ts";
@@ -35,6 +35,18 @@ test("commits are applied and recorded; an outage, a broken commit or a missing 
   renameSync(repo.path("away"), repo.path(".git"));
   await server.reaches(ready(repo.commit(policyFor("ops"))));
   expect([await mayRead(server, "eng"), await mayRead(server, "ops")]).toEqual([false, true]);
+});
+
+test("a start removes the clones that crashes left long ago, and nothing else", async () => {
+  const [repo, space] = [repository(), workspace()];
+  repo.commit(policyFor("eng"));
+  const kept = ["tdfops-git-notes.d", "tdfops-git-recent"];
+  const temporary = workspace(Object.fromEntries([...kept, "tdfops-git-killed"].map((name) => [`${name}/HEAD`, ""])));
+  for (const old of ["tdfops-git-killed", "tdfops-git-notes.d"]) utimesSync(temporary.path(old), 0, 0);
+  vi.stubEnv("TMPDIR", temporary.dir);
+  onTestFinished(() => vi.unstubAllEnvs());
+  await (await follow(space, { url: repo.dir })).stop();
+  expect(readdirSync(temporary.dir).sort()).toEqual(kept);
 });
 
 test("the merge that the status suggests works when even the first commit was rewritten", async () => {

@@ -1,10 +1,10 @@
-import { existsSync, mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { existsSync, rmSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { messageOf, TdfopsError } from "../../model/errors.ts";
 import { accessTo, type GitCredentials } from "./credentials.ts";
 import { Git } from "./program.ts";
 import type { Remote } from "./remote.ts";
+import { markInUse, newScratch, removeScratch } from "./scratch.ts";
 
 const FETCHED = "refs/fetched";
 /** Git tidies up in the foreground, where the time limit covers it. */
@@ -13,7 +13,7 @@ const FETCH_CONFIG = { "gc.autoDetach": "false", "maintenance.autoDetach": "fals
 /** A private bare repository in a temporary directory. No work tree is ever made. */
 export class Clone {
   readonly git: Git;
-  readonly #directory = mkdtempSync(join(tmpdir(), "tdfops-git-"));
+  readonly #directory = newScratch();
   #wasInterrupted = false;
 
   constructor(timeoutMs: number, signal: AbortSignal) {
@@ -31,9 +31,10 @@ export class Clone {
   /** Answers the commit that the remote's ref names now. */
   async fetch(remote: Remote, ref: string, credentials: GitCredentials): Promise<string> {
     if (!this.isUsable) await this.git.run(["init", "--bare", "--quiet", "--template="]);
-    const scratch = join(this.#directory, "credentials");
+    markInUse(this.#directory);
+    const secrets = join(this.#directory, "credentials");
     try {
-      const access = accessTo(remote, credentials, scratch);
+      const access = accessTo(remote, credentials, secrets);
       const args = ["fetch", "--quiet", "--no-tags", "--no-recurse-submodules", "--update-shallow", "--", remote.url];
       await this.git.run([...args, `+${ref}:${FETCHED}`], { ...access, config: { ...FETCH_CONFIG, ...access.config } });
     } catch (error) {
@@ -41,7 +42,7 @@ export class Clone {
       const hint = "--ref is a branch without origin/, a tag as refs/tags/NAME, or a commit's full name";
       throw new TdfopsError("unavailable", messageOf(error), { hint });
     } finally {
-      rmSync(scratch, { recursive: true, force: true });
+      rmSync(secrets, { recursive: true, force: true });
     }
     return (await this.git.run(["rev-parse", "--verify", `${FETCHED}^{commit}`])).toString().trim();
   }
@@ -69,6 +70,6 @@ export class Clone {
   }
 
   remove(): void {
-    rmSync(this.#directory, { recursive: true, force: true, maxRetries: 3 });
+    removeScratch(this.#directory);
   }
 }
