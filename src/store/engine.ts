@@ -8,6 +8,8 @@ export interface Engine {
   readonly isNetworked: boolean;
   /** For a 64-bit key. In SQLite only `integer` makes it the row's own id, which needs no index beside the table. */
   readonly longKeyType: "integer" | "bigint";
+  /** The room on the store's disk, where this process can see it. */
+  disk?(): Promise<{ readonly freeBytes: number; readonly totalBytes: number }>;
   tableNames(db: Database): Promise<string[]>;
   /** The time this far from now, as ISO 8601 text, by the one clock that all processes share. */
   timeIn(ms: number): RawBuilder<string>;

@@ -48,6 +48,9 @@ test("metrics count what happened, under names of ours and labels that callers c
     ]),
   );
   expect(samples.filter((line) => !line.startsWith("tdfops_"))).toEqual([]);
+  const [free, size] = ["free", "size"].map((what) => Number(text.match(`\ntdfops_store_disk_${what}_bytes (.+)`)[1]));
+  expect(free).toBeGreaterThan(0);
+  expect(free).toBeLessThan(size);
   expect(text).not.toMatch(/made-up|alice/);
   for (const name of readFileSync(ALERTS, "utf8").match(/tdfops_\w+/g)) expect(text).toContain(`\n${name}`);
 });

@@ -7,6 +7,12 @@ groups:
         labels: { severity: critical }
         annotations:
           summary: The audit trail cannot be written, so no file opens. Check the store and its disk.
+      - alert: TdfopsStoreDiskFilling
+        expr: tdfops_store_disk_free_bytes / tdfops_store_disk_size_bytes < 0.2
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: The store's disk is over 80% full, and no file opens once it is full. Enlarge it, or set --audit-retention.
       - alert: TdfopsAuditEventsLost
         expr: increase(tdfops_audit_omitted_events_total{cause="backlog-full"}[10m]) > 0
         labels: { severity: warning }

@@ -14,8 +14,12 @@ const SWEEP_EVERY_MS = 600_000;
 /** Leaves the write lock to rewraps while much is being removed. */
 const PAUSE_MS = 20;
 
-export function auditApi(context: ServiceContext, { auditRetentionMs: keepMs }: AuditOptions): Feature {
+export function auditApi(context: ServiceContext, options: AuditOptions & { readonly dev?: boolean }): Feature {
+  const { auditRetentionMs: keepMs, dev } = options;
   context.platform.audit.onOutage = (err) => context.logger.error({ err }, "cannot write the audit trail");
+  if (keepMs === undefined && !dev) {
+    context.logger.info("the audit trail is kept for ever, and a full disk stops rewraps; --audit-retention bounds it");
+  }
   const run = keepMs === undefined ? undefined : (signal: AbortSignal) => enforceRetention(context, keepMs, signal);
   return { routes: [exportRoute(context)], run };
 }

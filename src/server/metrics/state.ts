@@ -5,6 +5,7 @@ import type { Platform } from "../../core/platform.ts";
 import { keyExpiries } from "../../model/key-expiry.ts";
 import { kindNames } from "../../model/kinds/index.ts";
 import { newestEventRow } from "../../store/audit-events.ts";
+import { engineOf } from "../../store/engine.ts";
 
 type Sample = readonly [labels: Readonly<Record<string, string>>, value: number];
 
@@ -41,6 +42,13 @@ export async function measureState({ store, policy, audit }: Platform, registry:
   add("resident_memory_bytes", "Memory that this process holds.", process.memoryUsage.rss());
   const { user, system } = process.cpuUsage();
   add("cpu_seconds_total", "Processor time that this process has used.", (user + system) / 1e6);
+  const disk = await engineOf(store.db)
+    .disk?.()
+    .catch(() => undefined);
+  if (disk) {
+    add("store_disk_free_bytes", "Room that is left on the SQLite file's disk.", disk.freeBytes);
+    add("store_disk_size_bytes", "The size of that disk.", disk.totalBytes);
+  }
   if (!policy.isFresh) return;
 
   const snapshot = policy.current();

@@ -1,3 +1,4 @@
+import { statfs } from "node:fs/promises";
 import { SqliteAdapter, SqliteIntrospector, SqliteQueryCompiler, sql } from "kysely";
 import type { Engine } from "../engine.ts";
 import { SqliteDriver } from "./driver.ts";
@@ -14,6 +15,10 @@ export function sqliteEngine(path: string, mustExist: boolean): Engine {
     },
     isNetworked: false,
     longKeyType: "integer",
+    async disk() {
+      const { bavail, blocks, bsize } = await statfs(path);
+      return { freeBytes: bavail * bsize, totalBytes: blocks * bsize };
+    },
     async tableNames(db) {
       const query = sql<{ name: string }>`select name from sqlite_master where type = 'table'`;
       return (await query.execute(db)).rows.map(({ name }) => name);
