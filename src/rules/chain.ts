@@ -1,12 +1,12 @@
 import { sameJson } from "../model/canonical.ts";
-import { TdfopsError } from "../model/errors.ts";
 import type { Snapshot } from "../model/snapshot.ts";
 import type { Json } from "../rego/index.ts";
 import { FieldConstraints } from "./constraints/fields.ts";
 import { ProviderConstraints } from "./constraints/providers.ts";
 import { Conflict, PolicyFault } from "./faults.ts";
-import { applyMergePatch, fieldOf, isDeeperThan, type JsonObject } from "./json.ts";
+import { applyMergePatch, type JsonObject } from "./json.ts";
 import { type Policy, policiesOf, requestBudget, runMain } from "./policies.ts";
+import { checkSpec, labelOf } from "./request.ts";
 import { type Effects, effectsIn, rejectionIn } from "./result.ts";
 
 /** A policy that ended the chain. */
@@ -34,13 +34,9 @@ export interface ChainResult {
   readonly end: Approval | Stop;
 }
 
-const SPEC_MAX_DEPTH = 100;
-
 /** Runs the REQUEST policies on a service instance's spec, each on the result of those before it. */
 export function evaluateChain(snapshot: Snapshot, requested: JsonObject): ChainResult {
-  if (isDeeperThan(requested, SPEC_MAX_DEPTH)) {
-    throw new TdfopsError("invalid_argument", `the spec is nested deeper than the limit of ${SPEC_MAX_DEPTH} levels`);
-  }
+  checkSpec(requested);
   const chain = new Chain(requested);
   const steps: Step[] = [];
   for (const policy of policiesOf(snapshot, "REQUEST")) {
@@ -61,12 +57,6 @@ function rewritesNumber(patch: Json | undefined, requested: Json | undefined): b
   }
   const present = new Map(Object.entries(requested));
   return Object.entries(patch).some(([name, value]) => rewritesNumber(value, present.get(name)));
-}
-
-/** The spec's own field wins, so that a caller cannot dodge the policies for a service type with a label. */
-function labelOf(spec: JsonObject, name: string): Json | undefined {
-  const own = name === "service_type" ? fieldOf(spec, name) : undefined;
-  return own ?? fieldOf(fieldOf(spec.metadata, "labels"), name);
 }
 
 class Chain {

@@ -80,3 +80,14 @@ test("a request without a spec, or with one nested too deeply, is a 400", async 
     expect((await send("POST", "/policies:evaluateRequest", body)).status).toBe(400);
   }
 });
+
+test("a value that would slip past the policies is a 400 that names it", async () => {
+  const { send } = await startManager();
+  for (const [spec, field] of [
+    ['{"disks": [{"size": 1e400}]}', "disks.0.size"],
+    ['{"service_type": ["vm"]}', "service_type"],
+  ]) {
+    const answer = await send("POST", "/policies:evaluateRequest", `{"service_instance": {"spec": ${spec}}}`);
+    expect(answer).toMatchObject({ status: 400, body: { detail: expect.stringContaining(field) } });
+  }
+});

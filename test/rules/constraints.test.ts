@@ -77,6 +77,12 @@ test("a later $ref does not switch off the keywords before it", () => {
   expect(endOf([...constraining({ maximum: 4 }, sly), { patch: { x: 9 } }]).outcome).toBe("conflict");
 });
 
+test.each([[{ required: ["size"] }], [{ minProperties: 1 }]])("%j forbids removing the field inside", (disk) => {
+  const endAfter = (size) => endOf([{ constraints: { disk } }, { patch: { disk: { size } } }], { disk: { size: 1 } });
+  expect(endAfter(null).outcome).toBe("conflict");
+  expect(endAfter(2).spec).toEqual({ disk: { size: 2 } });
+});
+
 test("constraints bind patches, and not what the caller sent", () => {
   const results = [{ constraints: { "disk.size": { maximum: 10 } } }, { patch: { disk: { kind: "ssd" } } }];
   expect(endOf(results, { disk: { size: 99 } }).spec).toEqual({ disk: { size: 99, kind: "ssd" } });

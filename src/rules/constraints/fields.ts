@@ -1,10 +1,17 @@
 import type { Budget, Json } from "../../rego/index.ts";
 import { Conflict, PolicyFault, shown } from "../faults.ts";
-import { fieldOf, isJsonObject, type JsonObject, setField } from "../json.ts";
+import { applyMergePatch, fieldOf, isJsonObject, type JsonObject, setField } from "../json.ts";
 import { supersedes, tighten } from "./keywords.ts";
 import { type Rule, ruleOf } from "./rule.ts";
 
 const PATH_MAX_LENGTH = 1024;
+
+/** A null in a patch removes its field, so it must not count as that field for `required` or `minProperties`. */
+function withoutRemovals(patch: JsonObject): JsonObject {
+  const written = {};
+  applyMergePatch(written, patch);
+  return written;
+}
 
 /** The constraints on a spec's fields, by dotted path, as a chain gathers them. */
 export class FieldConstraints {
@@ -48,9 +55,9 @@ export class FieldConstraints {
     for (const [name, value] of Object.entries(patch)) {
       const path = prefix + name;
       for (const { policy, objection } of this.#rules.get(path) ?? []) {
-        const reason = objection(value);
-        if (reason)
-          throw new Conflict(`"${path}" cannot be ${shown(value)}, by a constraint of "${policy}": ${reason}`);
+        const reason = objection(value) ?? (isJsonObject(value) ? objection(withoutRemovals(value)) : undefined);
+        if (!reason) continue;
+        throw new Conflict(`"${path}" cannot be ${shown(value)}, by a constraint of "${policy}": ${reason}`);
       }
       const inner = this.#below.get(path);
       if (inner === undefined) continue;
