@@ -17,6 +17,9 @@ export interface Location {
   readonly column: number;
 }
 
+export const comesAfter = (place: Location, other: Location): boolean =>
+  (place.line - other.line || place.column - other.column) > 0;
+
 export class RegoError extends Error {
   override readonly name = "RegoError";
   readonly code: RegoErrorCode;
@@ -32,6 +35,13 @@ export class RegoError extends Error {
     this.column = at.column;
   }
 }
+
+export const parseError = (message: string, at: Location): RegoError => new RegoError("rego_parse_error", message, at);
+export const compileError = (message: string, at: Location): RegoError =>
+  new RegoError("rego_compile_error", message, at);
+export const typeError = (message: string, at: Location): RegoError => new RegoError("rego_type_error", message, at);
+export const conflictError = (message: string, at: Location): RegoError =>
+  new RegoError("eval_conflict_error", message, at);
 
 /**
  * A failure in code that does not know which expression it serves; the caller adds the place.

@@ -3,8 +3,14 @@ import { expect, test } from "vitest";
 import { compile, RegoError } from "../../src/rego/index.ts";
 import { errorOf } from "./evaluate.ts";
 import { builtinExamples, languageExamples } from "./examples.ts";
+import { silentMistakes } from "./mistakes.ts";
 
-// The arrow marks where the error must point.
+/** The arrow marks where the error must point, in rules that follow a package line. */
+function placeOfArrow(marked) {
+  const before = marked.split("→")[0].split("\n");
+  return { line: before.length + 1, column: before.at(-1).length + 1 };
+}
+
 test.each([
   ["allow if { input.a == →}", "rego_parse_error", 'expected a value, found "}"'],
   ['name := →"open', "rego_parse_error", "unterminated string"],
@@ -14,11 +20,22 @@ test.each([
   ["x := →“a”", "rego_parse_error", "unexpected character"],
   ["default allow := →input.a", "rego_parse_error", "a default value"],
   ["→import lib.util", "rego_parse_error", "an import must be of"],
+  ["p if input.a &→& input.b", "rego_parse_error", "go between braces"],
+  ["p if { input.a →or input.b }", "rego_parse_error", "write the rule once for each"],
+  ["p if input.a →not in input.list", "rego_parse_error", "write `not item in collection`"],
+  ["p if →!input.a", "rego_parse_error", "write `not`"],
+  ["p := →'a'", "rego_parse_error", "straight double quotes"],
+  ["→// note", "rego_parse_error", "a comment starts with #"],
+  ["p := input.list→.0", "rego_parse_error", "an index goes in brackets"],
+  ["deny[x] { some x →in input.list }", "rego_parse_error", '"in" belongs to Rego v1'],
+  ["p { →every x in input.list { x } }", "rego_parse_error", '"every" belongs to Rego v1'],
   ["p if { x := 1; →x := 2 }", "rego_compile_error", "var x assigned above"],
   ["p if { some →x }", "rego_compile_error", "declared var x unused"],
   ["p if { →input.a := 1 }", "rego_compile_error", "only variables can be assigned"],
-  ["p if { y := 1; →y < limit }", "rego_unsafe_var_error", "var limit is unsafe"],
-  ["p if { →not input.list[_] == 1 }", "rego_unsafe_var_error", "var _ is unsafe"],
+  ["p if { y := 1; y < →limit }", "rego_unsafe_var_error", "var limit is unsafe"],
+  ["p if { not input.list[→_] == 1 }", "rego_unsafe_var_error", 'var _ is unsafe: nothing outside the "not"'],
+  ["p if { some x; →x in input.list }", "rego_unsafe_var_error", "var x is unsafe"],
+  ['p := {"rejected": →False}', "rego_unsafe_var_error", "the constants are true, false and null"],
   ["p if →shout(1)", "rego_type_error", "undefined function shout"],
   ["p if →constructor(1)", "rego_type_error", "undefined function constructor"],
   ["p := →http.send({})", "rego_type_error", "http.send is not available"],
@@ -35,11 +52,17 @@ test.each([
     "keys must be unique",
   ],
 ])("%j is a located %s", (marked, code, message) => {
-  const before = `package example\n${marked}`.split("→")[0].split("\n");
   const error = errorOf(() =>
     compile(["package other", `package example\n${marked.replace("→", "")}`]).query("x = data"),
   );
-  expect(error).toMatchObject({ code, module: 1, line: before.length, column: before.at(-1).length + 1 });
+  expect(error).toMatchObject({ code, module: 1, ...placeOfArrow(marked) });
+  expect(error.message).toContain(message);
+});
+
+// Were these to compile, a condition would be lost, or a rule would never hold.
+test.each(silentMistakes)("%j is refused", (marked, message) => {
+  const error = errorOf(() => compile([`package example\n${marked.replace("→", "")}`]));
+  expect(error).toMatchObject(placeOfArrow(marked));
   expect(error.message).toContain(message);
 });
 

@@ -5,6 +5,14 @@ export const exampleInput = { list: [1, 2], key: "a" };
 
 /** What each shows, its rules, and the value of `result`. */
 export const languageExamples = [
+  ["a rule's branches may differ in type", "default p := null\np := 1 if input.key\nresult if p == 1", true],
+  ["a match leaves a variable's type open", 'result if { x := input.key; x = "a"; not x == 1 }', true],
+  [
+    "a variable has a type for each comprehension",
+    'result := [[x | x = 1; x == 1], [x | x = "a"; x == "a"]]',
+    [[1], ["a"]],
+  ],
+  ["types are not checked inside every", 'result if every x in input.list { not count([x]) == "1" }', true],
   ["bodies are reordered until safe", "result := x if { x = y + 1; y = z; z = 1 }", 2],
   ["unification binds on both sides", 'result := [x, y] if { [x, {"k": 2}] = [1, {"k": y}] }', [1, 2]],
   ["some matches patterns", "result := x if { some [x, 1] in [[2, 1], [3, 4]] }", 2],
@@ -49,6 +57,7 @@ export const languageExamples = [
 
 /** A term, and its value. */
 export const builtinExamples = [
+  ['hex.decode("61ff")', "a\ufffd"],
   ["[0.1 + 0.2, 2 / 3 * 3, -7 % 3, round(-2.5)]", [0.3, 2, -1, -3]],
   ["json.marshal(1 / 3)", "0.33333333333333333334"],
   ["[9007199254740993 + 2, bits.lsh(1, 70)]", [9007199254740995n, 2n ** 70n]],

@@ -1,12 +1,14 @@
 import { builtinFault } from "../errors.ts";
 import { charge } from "../limits.ts";
 import { add, divide, multiply, subtract } from "../values/arithmetic.ts";
-import { fromBigInt, isInteger, isNumber } from "../values/number.ts";
+import { fromBigInt, isInteger, isNumber, type Num } from "../values/number.ts";
 import { compare, equal, member, RegoSet, someEntry, type Value } from "../values/value.ts";
-import { any, type Builtin, type Builtins, bigInteger, builtin, mismatch, number, set, unmetered } from "./builtin.ts";
+import { any, type Builtin, type Builtins, bigInteger, builtin, number, set, typed, unmetered } from "./builtin.ts";
 
 const comparison = (holds: (order: number) => boolean): Builtin =>
   unmetered([any, any], (left, right) => holds(compare(left, right)));
+
+const numberOrSet = typed<Num | RegoSet>(["number", "set"]);
 
 const difference = (left: RegoSet, right: RegoSet): RegoSet =>
   RegoSet.of(left.keys().filter((item) => !right.has(item)));
@@ -36,11 +38,9 @@ export const operators: Builtins = {
   plus: unmetered([number, number], add),
   mul: unmetered([number, number], multiply),
   div: unmetered([number, number], divide),
-  minus: builtin([any, any], (left, right) => {
-    if (isNumber(left)) return subtract(left, number(right));
-    if (!(left instanceof RegoSet)) throw mismatch("a number or a set", left);
-    return difference(left, set(right));
-  }),
+  minus: builtin([numberOrSet, numberOrSet], (left, right) =>
+    isNumber(left) ? subtract(left, number(right)) : difference(left, set(right)),
+  ),
   rem: unmetered([number, number], (left, right) => {
     if (right === 0) throw builtinFault("modulo by zero");
     if (Number.isSafeInteger(left) && Number.isSafeInteger(right)) return ((left as number) % (right as number)) + 0;

@@ -8,6 +8,7 @@ import { type Globals, globalsByModule, rootDocuments } from "./names.ts";
 import { orderBody } from "./order.ts";
 import { type Dependencies, dependenciesOf, refuseRecursion } from "./recursion.ts";
 import { buildTree, type Definition, type RuleNode, subtree } from "./tree.ts";
+import { checkQueryTypes, checkRuleTypes } from "./types.ts";
 import { allExpressions, ownVariables } from "./variables.ts";
 
 export interface CompiledModules {
@@ -43,6 +44,7 @@ export function compileModules(modules: readonly ast.Module[]): CompiledModules 
     }
   }
   refuseRecursion(dependencies);
+  checkRuleTypes(root, procedures);
   return { root, procedures };
 }
 
@@ -54,5 +56,6 @@ export function compileQuery(body: ast.Body, root: RuleNode): { procedure: Proce
   const operations = orderBody(closure, lowering.scope);
   const results = [...new Set(closure.body.flatMap(ownVariables))].filter(({ name }) => name && name !== "_");
   const procedure = { operations, results, slotCount: lowering.scope.slotCount };
+  checkQueryTypes(root, procedure);
   return { procedure, names: results.map(({ name }) => name as string) };
 }

@@ -1,12 +1,10 @@
-import type { Location } from "../errors.ts";
+import { compileError, type Location, typeError } from "../errors.ts";
 import * as ast from "../syntax/ast.ts";
 import { RegoObject } from "../values/value.ts";
 import type { Callee, Closure, Expression, Modifier, Term, Variable } from "./ir.ts";
 import { constantValues } from "./ir.ts";
 import { reference, TermLowering } from "./lower-terms.ts";
-import { findCallee } from "./names.ts";
-import { arity, typeError } from "./operands.ts";
-import { compileError } from "./scope.ts";
+import { arity, findCallee } from "./names.ts";
 import { findNode } from "./tree.ts";
 
 /** A body with its names resolved, and the terms to read after each of its solutions. */

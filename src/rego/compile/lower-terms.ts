@@ -1,10 +1,9 @@
-import type { Location } from "../errors.ts";
+import { type Location, typeError } from "../errors.ts";
 import { step } from "../limits.ts";
 import type * as ast from "../syntax/ast.ts";
 import { RegoObject, RegoSet, type Value } from "../values/value.ts";
 import { constant, constantValues, type Expression, type Statement, type Term } from "./ir.ts";
-import { builtinCallee, findCallee, type Globals } from "./names.ts";
-import { arity, checkOperands, typeError } from "./operands.ts";
+import { arity, builtinCallee, findCallee, type Globals } from "./names.ts";
 import { Scope } from "./scope.ts";
 import { arityOf, findNode, type RuleNode } from "./tree.ts";
 
@@ -102,7 +101,6 @@ export abstract class TermLowering {
     if (args.length !== arity(callee)) {
       throw typeError(`${name} takes ${arity(callee)} argument(s), but got ${call.args.length}`, call.at);
     }
-    checkOperands(callee, args, call.args);
     return { kind: "call", callee, args, output };
   }
 

@@ -1,6 +1,5 @@
-import { isRecoverable } from "../errors.ts";
+import { isRecoverable, parseError } from "../errors.ts";
 import type { Comment, Module } from "../syntax/ast.ts";
-import { parseError } from "../syntax/scanner.ts";
 import { isArray, RegoObject, type Value } from "../values/value.ts";
 import { parseYaml } from "../values/yaml-text.ts";
 import type { Definition, RuleNode } from "./tree.ts";

@@ -1,9 +1,8 @@
 import { findBuiltin, isExcluded } from "../builtins/index.ts";
-import { type Location, RegoError } from "../errors.ts";
+import { compileError, type Location, typeError } from "../errors.ts";
 import type { Module } from "../syntax/ast.ts";
 import type { Callee } from "./ir.ts";
-import { compileError } from "./scope.ts";
-import { findNode, type RuleNode } from "./tree.ts";
+import { arityOf, findNode, type RuleNode } from "./tree.ts";
 
 /** Each name that a module can use without declaring it, with its path from `data` or `input`. */
 export type Globals = (name: string) => readonly string[] | undefined;
@@ -36,8 +35,11 @@ export function globalsByModule(modules: readonly Module[]): Map<Module, Globals
   );
 }
 
+export const arity = (callee: Callee): number =>
+  callee.kind === "builtin" ? callee.builtin.operandTypes.length : arityOf(callee.node);
+
 export function builtinCallee(name: string, at: Location): Callee | undefined {
-  if (isExcluded(name)) throw new RegoError("rego_type_error", `the built-in function ${name} is not available`, at);
+  if (isExcluded(name)) throw typeError(`the built-in function ${name} is not available`, at);
   const builtin = findBuiltin(name);
   return builtin && { kind: "builtin", name, builtin };
 }

@@ -1,22 +1,31 @@
-import { RegoError } from "../errors.ts";
+import { comesAfter, RegoError } from "../errors.ts";
 import { charge, step } from "../limits.ts";
 import type { Closure, Expression, Operation, Variable } from "./ir.ts";
 import { ExpressionPlan } from "./plan-expression.ts";
 import type { Scope } from "./scope.ts";
 import { allExpressions, ownClosures, ownVariables } from "./variables.ts";
 
+/** Other languages' constants, which here are variables like any other. */
+const MISSPELT_CONSTANT = /^(?:true|false|null|nil|none|undefined)$/i;
+
+function unsafeCause(name: string, { negated }: Expression): string {
+  if (MISSPELT_CONSTANT.test(name)) return "the constants are true, false and null";
+  return negated ? 'nothing outside the "not" gives it a value' : "nothing gives it a value";
+}
+
 /** Blames a variable that no waiting expression would assign, since the others only wait for that one. */
 function unsafeError(waiting: readonly Expression[], bound: ReadonlySet<Variable>): RegoError {
   const unbound = waiting.flatMap((expression) =>
     ownVariables(expression)
       .filter((variable) => variable.name !== undefined && !bound.has(variable))
-      .map((variable) => ({ variable, at: expression.at })),
+      .map((variable) => ({ variable, expression })),
   );
   const assigned = new Set(waiting.map((expression) => expression.kind === "unify" && expression.left));
   const blamed = unbound.find(({ variable }) => !assigned.has(variable)) ?? unbound[0];
-  const at = blamed?.at ?? (waiting[0] as Expression).at;
-  const message = `var ${blamed?.variable.name ?? "_"} is unsafe: nothing gives it a value`;
-  return new RegoError("rego_unsafe_var_error", message, at);
+  const expression = blamed?.expression ?? (waiting[0] as Expression);
+  const { name = "_", at: firstUse } = blamed?.variable ?? { at: expression.at };
+  const at = comesAfter(firstUse, expression.at) ? firstUse : expression.at;
+  return new RegoError("rego_unsafe_var_error", `var ${name} is unsafe: ${unsafeCause(name, expression)}`, at);
 }
 
 /**

@@ -1,4 +1,4 @@
-import { type Location, RegoError } from "../errors.ts";
+import { compileError, type Location } from "../errors.ts";
 import type { Variable } from "./ir.ts";
 
 interface Block {
@@ -8,9 +8,6 @@ interface Block {
   /** Declared by `some`, and not yet used. */
   readonly unused: Set<Variable>;
 }
-
-export const compileError = (message: string, at: Location): RegoError =>
-  new RegoError("rego_compile_error", message, at);
 
 /** The variables of one rule body or query, with those of the closures inside it. */
 export class Scope {

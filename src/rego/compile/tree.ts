@@ -1,4 +1,4 @@
-import { type Location, RegoError } from "../errors.ts";
+import { compileError, type Location, type RegoError, typeError } from "../errors.ts";
 import type { Module, Rule, Term } from "../syntax/ast.ts";
 import { formatPath } from "../values/format.ts";
 import { isPrimitive, type Value } from "../values/value.ts";
@@ -40,9 +40,7 @@ export const arityOf = (node: RuleNode): number => node.definitions[0]?.rule.par
 const MAX_PATH_LENGTH = 200;
 
 function makeNode(root: RuleNode, path: readonly Value[], at: Location): RuleNode {
-  if (path.length > MAX_PATH_LENGTH) {
-    throw new RegoError("rego_compile_error", `a path has more than ${MAX_PATH_LENGTH} parts`, at);
-  }
+  if (path.length > MAX_PATH_LENGTH) throw compileError(`a path has more than ${MAX_PATH_LENGTH} parts`, at);
   let node = root;
   for (const key of path) {
     const child = node.children.get(key) ?? emptyNode([...node.path, key]);
@@ -58,8 +56,7 @@ function kindOf({ rule, keys }: Definition): RuleKind {
   return rule.isMultiValue ? "set" : "complete";
 }
 
-const conflict = (message: string, { rule }: Definition): RegoError =>
-  new RegoError("rego_type_error", message, rule.at);
+const conflict = (message: string, { rule }: Definition): RegoError => typeError(message, rule.at);
 
 function addRule(root: RuleNode, module: Module, rule: Rule): void {
   const fixed: Value[] = [];

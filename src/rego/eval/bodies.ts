@@ -1,5 +1,5 @@
 import { type Closure, type Comprehension, isCallee, type Operation, type Procedure } from "../compile/ir.ts";
-import { type Location, RegoError } from "../errors.ts";
+import { conflictError } from "../errors.ts";
 import { checkSize, step } from "../limits.ts";
 import { equal, isArray, RegoObject, RegoSet, someEntry, type Value, ValueMap } from "../values/value.ts";
 import { applyModifier, invoke } from "./calls.ts";
@@ -14,9 +14,6 @@ export type Solver = (context: Context, args: readonly Value[], visit: (results:
 
 const stop: Step = () => true;
 const reportSolution: Step = (frame) => frame.onSolution(frame);
-
-export const conflictError = (message: string, at: Location): RegoError =>
-  new RegoError("eval_conflict_error", message, at);
 
 /** Turns operations into a chain of closures, each of which calls the next once for each way that it holds. */
 export class BodyCompiler extends TermCompiler {

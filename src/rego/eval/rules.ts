@@ -1,11 +1,12 @@
 import type { CompiledModules } from "../compile/compiler.ts";
 import type { Procedure } from "../compile/ir.ts";
 import { arityOf, type RuleNode, subtree } from "../compile/tree.ts";
+import { conflictError } from "../errors.ts";
 import { checkDepth, step } from "../limits.ts";
 import type { Rule } from "../syntax/ast.ts";
 import { formatPath } from "../values/format.ts";
 import { equal, memberAt, RegoSet, type Value } from "../values/value.ts";
-import { BodyCompiler, conflictError, type Solver } from "./bodies.ts";
+import { BodyCompiler, type Solver } from "./bodies.ts";
 import type { Context, Rules } from "./context.ts";
 import { ObjectBuilder } from "./object-builder.ts";
 

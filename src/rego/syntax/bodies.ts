@@ -1,5 +1,5 @@
+import { parseError } from "../errors.ts";
 import type { Body, Expression, Iteration, Literal, Modifier, Term } from "./ast.ts";
-import { parseError } from "./scanner.ts";
 import { TermParser } from "./terms.ts";
 
 /** The grammar of rule bodies and queries. */

@@ -1,17 +1,20 @@
-import { RegoError } from "../errors.ts";
+import { comesAfter, parseError, RegoError } from "../errors.ts";
 import { step } from "../limits.ts";
 import { quote } from "../values/format.ts";
 import type { Syntax } from "./ast.ts";
-import { MAX_NESTING, parseError, type Token } from "./scanner.ts";
+import { MAX_NESTING, type Token } from "./scanner.ts";
 
 const KEYWORDS = ["package", "import", "as", "default", "else", "not", "with", "some", "null", "true", "false"];
 
 /** Keywords in v1; in v0, only once imported. */
 export const FUTURE_KEYWORDS = ["in", "every", "if", "contains"];
 
+export const unimportedKeywordError = ({ text, at }: Token): RegoError =>
+  parseError(`"${text}" belongs to Rego v1; import future.keywords to use it beside the older syntax`, at);
+
 /** Of two ways to read the same text, the one that got further is more likely what was meant. */
 export const furthest = (first: RegoError, second: RegoError): RegoError =>
-  (second.line - first.line || second.column - first.column) > 0 ? second : first;
+  comesAfter(second, first) ? second : first;
 
 /** A position in a list of tokens, and the keywords that are in force there. */
 export class Cursor {
@@ -26,7 +29,7 @@ export class Cursor {
   }
 
   peek(ahead = 0): Token {
-    return this.tokens[Math.min(this.position + ahead, this.tokens.length - 1)] as Token;
+    return this.tokens[Math.max(0, Math.min(this.position + ahead, this.tokens.length - 1))] as Token;
   }
 
   next(): Token {
@@ -67,7 +70,13 @@ export class Cursor {
   unexpected(wanted: string): RegoError {
     const { kind, text, at } = this.peek();
     const described = kind === "end" ? "the end of the text" : kind === "string" ? "a string" : quote(text);
+    const missing = [this.peek(), this.peek(-1)].find((token) => this.isUnimportedKeyword(token));
+    if (missing) return unimportedKeywordError(missing);
     return parseError(`expected ${wanted}, found ${this.atKeyword() ? "the keyword " : ""}${described}`, at);
+  }
+
+  isUnimportedKeyword({ kind, text }: Token): boolean {
+    return kind === "word" && FUTURE_KEYWORDS.includes(text) && !this.keywords.has(text);
   }
 
   nested<Result>(parse: () => Result): Result {

@@ -1,9 +1,10 @@
-import { RegoError } from "../errors.ts";
+import { parseError, RegoError } from "../errors.ts";
 import { type Body, dottedName, type Import, type Module, type Rule, type Syntax } from "./ast.ts";
 import { BodyParser } from "./bodies.ts";
 import { FUTURE_KEYWORDS, furthest } from "./cursor.ts";
+import { withHint } from "./hints.ts";
 import { parseRules } from "./rules.ts";
-import { parseError, type Scanned, scan } from "./scanner.ts";
+import { type Scanned, scan } from "./scanner.ts";
 
 function parsePath(parser: BodyParser): string[] {
   const term = parser.reference();
@@ -39,7 +40,6 @@ function parseAs(syntax: Syntax, { tokens, comments }: Scanned): Module {
   const rules: Rule[] = [];
   let isStrict = syntax === "v1";
   while (parser.peek().kind !== "end") {
-    if (parser.accept(";")) continue;
     if (!parser.at("import") || parser.touches("[", 1)) {
       rules.push(...parseRules(parser, isStrict));
       continue;
@@ -53,18 +53,26 @@ function parseAs(syntax: Syntax, { tokens, comments }: Scanned): Module {
   return { at, syntax, packagePath, imports, rules, comments };
 }
 
-/** With no `syntax`, a module is v1 if it can be read so, and otherwise v0. */
-export function parseModule(source: string, index: number, syntax: Syntax | undefined): Module {
-  const scanned = scan(source, index);
+function parseAsEither(scanned: Scanned): Module {
   try {
-    return parseAs(syntax ?? "v1", scanned);
+    return parseAs("v1", scanned);
   } catch (asV1) {
-    if (syntax || !(asV1 instanceof RegoError)) throw asV1;
+    if (!(asV1 instanceof RegoError)) throw asV1;
     try {
       return parseAs("v0", scanned);
     } catch (asV0) {
       throw asV0 instanceof RegoError ? furthest(asV1, asV0) : asV0;
     }
+  }
+}
+
+/** With no `syntax`, a module is v1 if it can be read so, and otherwise v0. */
+export function parseModule(source: string, index: number, syntax: Syntax | undefined): Module {
+  try {
+    const scanned = scan(source, index);
+    return syntax ? parseAs(syntax, scanned) : parseAsEither(scanned);
+  } catch (error) {
+    throw error instanceof RegoError ? withHint(error, source) : error;
   }
 }
 

@@ -1,8 +1,8 @@
-import type { Location } from "../errors.ts";
-import type { Body, Branch, Rule, Term } from "./ast.ts";
+import { findBuiltin } from "../builtins/index.ts";
+import { type Location, parseError, type RegoError } from "../errors.ts";
+import { type Body, type Branch, dottedName, type Rule, type Term } from "./ast.ts";
 import type { BodyParser } from "./bodies.ts";
-import { FUTURE_KEYWORDS } from "./cursor.ts";
-import { parseError } from "./scanner.ts";
+import { unimportedKeywordError } from "./cursor.ts";
 
 const implicitTrue = (at: Location): Term => ({ kind: "scalar", value: true, at });
 
@@ -11,15 +11,23 @@ const assignedValue = (parser: BodyParser): Term | undefined =>
 
 /** After `if`, a brace opens a block unless the text goes on, as in `if {1, 2} == x`. */
 function conditionAfterIf(parser: BodyParser): Body {
-  const single = (): Body => [parser.literal()];
-  if (!parser.at("{")) return single();
-  return parser.either(() => {
+  if (!parser.at("{")) return [parser.literal()];
+  const block = (): Body => {
     const body = parser.block();
     if (parser.atOperator() || parser.at("=") || parser.touches("[") || parser.touches(".")) {
       throw parser.unexpected("the end of the rule");
     }
     return body;
-  }, single);
+  };
+  const single = (): Body => {
+    const literal = parser.literal();
+    // Read as a set, `if { a == 1, b == 2 }` would always hold.
+    if (literal.expression.kind === "term" && literal.expression.term.kind === "set") {
+      throw parseError("expected a body", literal.at);
+    }
+    return [literal];
+  };
+  return parser.either(block, single);
 }
 
 function condition(parser: BodyParser, isStrict: boolean): Body {
@@ -67,11 +75,20 @@ function checkForm(rule: Rule): Rule {
 
 /** In v0, `allow := true if { ... }` would be a rule named `if` beside an `allow` that always holds. */
 function refuseUnimportedKeyword(parser: BodyParser): void {
-  const { kind, text, gap, at } = parser.peek();
-  const isSuspect = kind === "word" && FUTURE_KEYWORDS.includes(text) && (text === "if" || gap !== "line");
-  if (isSuspect && !parser.keywords.has(text) && !parser.touches(".", 1)) {
-    throw parseError(`"${text}" belongs to Rego v1; import future.keywords to use it beside the older syntax`, at);
-  }
+  const token = parser.peek();
+  const isSuspect = parser.isUnimportedKeyword(token) && (token.text === "if" || token.gap !== "line");
+  if (isSuspect && !parser.touches(".", 1)) throw unimportedKeywordError(token);
+}
+
+/** After `if` with no braces, a second condition is where the next rule would be, and must not pass for one. */
+const strayCondition = (at: Location): RegoError =>
+  parseError("a condition cannot stand outside a rule; several conditions go between braces", at);
+
+/** `f(1)` alone defines a function that holds for 1, but `startswith(name, "a")` and `f(input.a)` are calls. */
+function isCall(head: Term, args: readonly Term[]): boolean {
+  const isComputed = (term: Term): boolean =>
+    term.kind === "name" ? term.name === "input" : ["ref", "call", "operator"].includes(term.kind);
+  return findBuiltin(dottedName(head)?.join(".") ?? "") !== undefined || args.some(isComputed);
 }
 
 /**
@@ -80,7 +97,8 @@ function refuseUnimportedKeyword(parser: BodyParser): void {
  */
 export function parseRules(parser: BodyParser, isStrict: boolean): Rule[] {
   refuseUnimportedKeyword(parser);
-  const { at } = parser.peek();
+  const { at, gap } = parser.peek();
+  if (parser.at("not") && gap === "line" && !parser.touches("[", 1)) throw strayCondition(at);
   const isDefault = !parser.touches("[", 1) && parser.accept("default");
   const head = parser.reference();
   const { name } = (head.kind === "ref" ? head.base : head) as Term & { kind: "name" };
@@ -91,6 +109,7 @@ export function parseRules(parser: BodyParser, isStrict: boolean): Rule[] {
   let value = isMultiValue ? parser.looseTerm() : assignedValue(parser);
 
   if (!value && !parser.at("if")) {
+    if (!parser.at("{") && (params ? isCall(head, params) : isStrict && name === "input")) throw strayCondition(at);
     const isOldSet = !params && path.length === 1;
     const isComplete = parser.at("{") || (!isDefault && (params !== undefined || isOldSet));
     if (!isComplete) throw parser.unexpected('":=", "if" or "contains"');

@@ -1,4 +1,4 @@
-import { type Location, RegoError } from "../errors.ts";
+import { type Location, parseError } from "../errors.ts";
 import { quote } from "../values/format.ts";
 import type { Comment } from "./ast.ts";
 
@@ -26,8 +26,6 @@ const PLAIN_TOKENS = [
 ] as const;
 const COMMENT = /#[^\r\n]*/y;
 const ESCAPE = /\\(?:["\\/bfnrt]|u[0-9a-fA-F]{4})/y;
-
-export const parseError = (message: string, at: Location): RegoError => new RegoError("rego_parse_error", message, at);
 
 class Scanner {
   readonly tokens: Token[] = [];

@@ -1,8 +1,7 @@
-import { type Location, RegoError } from "../errors.ts";
+import { type Location, parseError, RegoError } from "../errors.ts";
 import { parseNumber } from "../values/number.ts";
 import { type Body, dottedName, type Literal, type Scalar, type Term } from "./ast.ts";
 import { Cursor } from "./cursor.ts";
-import { parseError } from "./scanner.ts";
 
 /** Each operator's built-in, from the loosest binding to the tightest. */
 const LEVELS: readonly Readonly<Record<string, string>>[] = [
@@ -50,9 +49,9 @@ export abstract class TermParser extends Cursor {
   looseTerm(): Term {
     const key = this.relation();
     if (!this.at(",") || !this.keywords.has("in")) return this.infix(key, 0);
-    this.next();
+    const comma = this.next();
     const value = this.relation();
-    this.expect("in");
+    if (!this.accept("in")) throw parseError('unexpected ","; a new line or ";" separates expressions', comma.at);
     const args = [key, value, this.relation()];
     return this.infix({ kind: "operator", name: "internal.member_3", args, at: key.at }, 0);
   }

@@ -1,3 +1,4 @@
+/// <reference lib="es2024.string" />
 import { isUtf8 } from "node:buffer";
 import { charge } from "../limits.ts";
 
@@ -5,6 +6,9 @@ import { charge } from "../limits.ts";
 // surrogate from U+DC80 up, so that encoding the string again gives the same bytes.
 const RAW_BYTE_BASE = 0xdc00;
 const RAW_BYTE = /([\udc80-\udcff])/u;
+
+/** As when Go writes JSON, each byte that is not UTF-8 becomes the replacement character. */
+export const toText = (text: string): string => text.toWellFormed();
 
 export function toBytes(text: string): Buffer {
   if (!RAW_BYTE.test(text)) return Buffer.from(text);

@@ -1,5 +1,6 @@
 import { builtinFault } from "../errors.ts";
 import { charge, chargeText, checkDepth, checkSize } from "../limits.ts";
+import { toText } from "./bytes.ts";
 import { isNumber, numberText, parseNumber } from "./number.ts";
 import { isArray, isPrimitive, RegoObject, type Value } from "./value.ts";
 
@@ -52,7 +53,7 @@ export function joinText(pieces: readonly string[], separator = ""): string {
 
 /** Go's encoder also escapes what HTML would read as markup. */
 const quoteJson = (text: string): string =>
-  JSON.stringify(text.replace(/\p{Surrogate}/gu, "\ufffd")).replace(
+  JSON.stringify(toText(text)).replace(
     /[<>&\u2028\u2029]/g,
     (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
   );

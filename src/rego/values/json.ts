@@ -1,5 +1,6 @@
 import { typeFault } from "../errors.ts";
 import { charge, chargeText, checkDepth } from "../limits.ts";
+import { toText } from "./bytes.ts";
 import { keyText } from "./json-text.ts";
 import { Decimal, fromBigInt, isInteger, toBigInt, toDouble } from "./number.ts";
 import { isArray, isPrimitive, RegoObject, RegoSet, type Value, ValueMap } from "./value.ts";
@@ -39,7 +40,10 @@ function fromInstance(instance: object, depth: number): Value | undefined {
 /** Sets become sorted arrays, and keys become text. `wide` converts the numbers that a double cannot hold. */
 function convertToJson<Big>(value: Value, wide: (value: Decimal) => Big | number, depth: number): Json<Big> {
   charge(1);
-  if (typeof value === "string") chargeText(value.length);
+  if (typeof value === "string") {
+    chargeText(value.length);
+    return toText(value);
+  }
   if (isPrimitive(value)) return value;
   if (value instanceof Decimal) return wide(value);
   checkDepth(depth + 1);
