@@ -1,6 +1,7 @@
-import { charge, chargeText, checkSize } from "../limits.ts";
+import { charge, checkSize } from "../limits.ts";
 import { add, multiply } from "../values/arithmetic.ts";
 import type { Num } from "../values/number.ts";
+import { countCharacters } from "../values/text.ts";
 import { compare, isArray, RegoSet, type Value, type ValueMap } from "../values/value.ts";
 import {
   array,
@@ -16,11 +17,6 @@ import {
   unmetered,
 } from "./builtin.ts";
 import { intersect } from "./operators.ts";
-
-export function countCharacters(text: string): number {
-  chargeText(text.length);
-  return text.length - (text.match(/[\ud800-\udbff][\udc00-\udfff]/g)?.length ?? 0);
-}
 
 const size = typed(["string", "array", "object", "set"], (value): number => {
   if (typeof value === "string") return countCharacters(value);

@@ -1,3 +1,4 @@
+import { builtinFault, Fault } from "../errors.ts";
 import { lazy } from "../lazy.ts";
 import { charge } from "../limits.ts";
 import { type Builtins, builtin } from "./builtin.ts";
@@ -7,7 +8,17 @@ export const nodeCrypto = lazy<typeof import("node:crypto")>("node:crypto");
 
 const STEPS_PER_HASH = 40;
 /** Reading a key, or making or checking a signature with it. */
-export const STEPS_PER_KEY_OPERATION = 10_000;
+const STEPS_PER_KEY_OPERATION = 10_000;
+
+/** Runs a library's operation on untrusted keys or certificates, and makes its failure the built-in's. */
+export function keyOperation<Result>(what: string, operation: () => Result): Result {
+  charge(STEPS_PER_KEY_OPERATION);
+  try {
+    return operation();
+  } catch (error) {
+    throw error instanceof Fault ? error : builtinFault(`cannot ${what}: ${(error as Error).message}`);
+  }
+}
 
 export function hmac(hash: string, key: Buffer, message: Buffer): Buffer {
   charge(STEPS_PER_HASH);

@@ -2,7 +2,7 @@ import type { RE2JS } from "re2js";
 import { builtinFault, isStackOverflow } from "../errors.ts";
 import { lazy } from "../lazy.ts";
 import { charge, checkSize } from "../limits.ts";
-import { joinText } from "../values/json-text.ts";
+import { joinText } from "../values/text.ts";
 import { type Builtins, builtin, integer, type Operand, string, validator } from "./builtin.ts";
 
 const re2 = lazy<typeof import("re2js")>("re2js");

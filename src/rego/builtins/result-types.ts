@@ -26,8 +26,9 @@ const NAMES_BY_TYPE: readonly (readonly [TypeName, string])[] = [
   ["set", "and or graph.reachable intersection net.cidr_contains_matches object.keys union"],
 ];
 
-const RESULT_TYPES = new Map(
-  NAMES_BY_TYPE.flatMap(([type, names]) => names.split(/\s+/).map((name) => [name, type] as const)),
-);
+let resultTypes: ReadonlyMap<string, TypeName> | undefined;
 
-export const resultTypeOf = (builtin: string): TypeName | undefined => RESULT_TYPES.get(builtin);
+export function resultTypeOf(builtin: string): TypeName | undefined {
+  resultTypes ??= new Map(NAMES_BY_TYPE.flatMap(([type, names]) => names.split(/\s+/).map((name) => [name, type])));
+  return resultTypes.get(builtin);
+}

@@ -1,13 +1,13 @@
 // JSON Web Signatures on node:crypto. jose would serve, but it is asynchronous and evaluation is not.
+
 import type { JsonWebKey, KeyObject, SignKeyObjectInput } from "node:crypto";
-import { builtinFault, Fault } from "../errors.ts";
-import { charge } from "../limits.ts";
+import { builtinFault } from "../errors.ts";
 import { quote } from "../values/format.ts";
 import { toJson } from "../values/json.ts";
 import { parseJson } from "../values/json-text.ts";
 import { isArray, member, type Value } from "../values/value.ts";
 import { object } from "./builtin.ts";
-import { equalInConstantTime, hmac, nodeCrypto, STEPS_PER_KEY_OPERATION } from "./crypto.ts";
+import { equalInConstantTime, hmac, keyOperation, nodeCrypto } from "./crypto.ts";
 
 export interface Key {
   /** A buffer is a shared secret. */
@@ -22,16 +22,6 @@ export const ALGORITHMS = [
 ];
 
 const KEY_TYPES: Readonly<Record<string, string>> = { RS: "rsa", PS: "rsa", ES: "ec", Ed: "ed25519" };
-
-/** Runs a library's operation on untrusted keys or certificates, and makes its failure the built-in's. */
-export function keyOperation<Result>(what: string, operation: () => Result): Result {
-  charge(STEPS_PER_KEY_OPERATION);
-  try {
-    return operation();
-  } catch (error) {
-    throw error instanceof Fault ? error : builtinFault(`cannot ${what}: ${(error as Error).message}`);
-  }
-}
 
 /** The keys of a JWK, or of a set of them. */
 export function readJwks(document: Value, use: "sign" | "verify"): Key[] {

@@ -1,11 +1,11 @@
 // Go's `fmt.Sprintf`, for the operands that OPA passes to it: integers, floats, and everything else as text.
+
 import { charge, chargeText, checkSize } from "../limits.ts";
 import { toBytes } from "../values/bytes.ts";
 import { displayValue, quote } from "../values/format.ts";
-import { joinText } from "../values/json-text.ts";
 import { Decimal, isInteger, isNumber, toBigInt, toDouble } from "../values/number.ts";
+import { countCharacters, joinText } from "../values/text.ts";
 import type { Value } from "../values/value.ts";
-import { countCharacters } from "./collections.ts";
 
 type Operand = bigint | number | string;
 

@@ -1,8 +1,8 @@
 import { builtinFault, Fault, typeFault } from "../errors.ts";
 import { charge, chargeText } from "../limits.ts";
 import { displayValue } from "../values/format.ts";
-import { joinText } from "../values/json-text.ts";
 import { toBigInt } from "../values/number.ts";
+import { countCharacters, joinText } from "../values/text.ts";
 import { RegoSet, type Value } from "../values/value.ts";
 import {
   array,
@@ -17,7 +17,6 @@ import {
   string,
   unmetered,
 } from "./builtin.ts";
-import { countCharacters } from "./collections.ts";
 import { sprintf } from "./sprintf.ts";
 
 function characters(text: string): string[] {

@@ -1,7 +1,7 @@
 import { builtinFault } from "../errors.ts";
 import { charge } from "../limits.ts";
 import { fromBytes, toBytes } from "../values/bytes.ts";
-import { joinText } from "../values/json-text.ts";
+import { joinText } from "../values/text.ts";
 import { RegoObject } from "../values/value.ts";
 import { type Builtins, builtin, object, oneOrMoreStrings, string, validator } from "./builtin.ts";
 

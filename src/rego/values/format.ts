@@ -1,6 +1,6 @@
 import { charge } from "../limits.ts";
-import { joinText } from "./json-text.ts";
 import { isNumber, numberText } from "./number.ts";
+import { joinText } from "./text.ts";
 import { isArray, isPrimitive, RegoSet, type Value } from "./value.ts";
 
 const ESCAPES: Readonly<Record<string, string>> = {

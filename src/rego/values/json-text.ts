@@ -1,7 +1,8 @@
 import { builtinFault } from "../errors.ts";
-import { charge, chargeText, checkDepth, checkSize } from "../limits.ts";
+import { charge, checkDepth } from "../limits.ts";
 import { toText } from "./bytes.ts";
 import { isNumber, numberText, parseNumber } from "./number.ts";
+import { joinText } from "./text.ts";
 import { isArray, isPrimitive, RegoObject, type Value } from "./value.ts";
 
 const PUNCTUATION_OR_WORD = /[[\]{}"]|true|false|null|-?\d[\d.eE+-]*/g;
@@ -41,14 +42,6 @@ function fromAlternating(items: readonly Value[]): RegoObject {
   const object = RegoObject.of([]);
   for (let index = 0; index < items.length; index += 2) object.set(items[index] as Value, items[index + 1] as Value);
   return object;
-}
-
-/** Joins pieces of text, having checked first that the result is within the limits. */
-export function joinText(pieces: readonly string[], separator = ""): string {
-  const length = pieces.reduce((sum, piece) => sum + piece.length + separator.length, -separator.length);
-  checkSize(length);
-  chargeText(Math.max(length, 0));
-  return pieces.join(separator);
 }
 
 /** Go's encoder also escapes what HTML would read as markup. */

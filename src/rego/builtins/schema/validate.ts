@@ -1,10 +1,11 @@
 // Ajv would generate code from a policy's schema and run it beyond the reach of the step limit.
 // The types and wording of problems are those that OPA reports, since policies read them.
+
 import { charge, checkDepth } from "../../limits.ts";
 import { stringifyJson } from "../../values/json-text.ts";
 import { compareNumbers, isInteger, isMultiple, isNumber, type Num, numberText } from "../../values/number.ts";
+import { countCharacters } from "../../values/text.ts";
 import { equal, isArray, RegoObject, typeName, type Value, ValueMap } from "../../values/value.ts";
-import { countCharacters } from "../collections.ts";
 import { compileRegex, matches } from "../regex.ts";
 import { asList, type SchemaDocument } from "./document.ts";
 import { hasFormat } from "./formats.ts";

@@ -2,7 +2,7 @@ import { builtinFault } from "../../errors.ts";
 import { charge } from "../../limits.ts";
 import { toBytes } from "../../values/bytes.ts";
 import { displayValue } from "../../values/format.ts";
-import { joinText } from "../../values/json-text.ts";
+import { joinText } from "../../values/text.ts";
 import { compare, equal, isArray, member, RegoObject, type Value, ValueMap } from "../../values/value.ts";
 import { array, integer, string } from "../builtin.ts";
 import { sprintf } from "../sprintf.ts";

@@ -1,7 +1,8 @@
 import { builtinFault } from "../../errors.ts";
 import { charge, checkDepth } from "../../limits.ts";
 import { quote } from "../../values/format.ts";
-import { joinText, parseJson, stringifyJson } from "../../values/json-text.ts";
+import { parseJson, stringifyJson } from "../../values/json-text.ts";
+import { joinText } from "../../values/text.ts";
 import { isArray, RegoObject, someEntry, type Value } from "../../values/value.ts";
 import { type Builtins, builtin, object, string } from "../builtin.ts";
 import { callFunction, isTrue, show } from "./functions.ts";

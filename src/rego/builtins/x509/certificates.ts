@@ -1,9 +1,9 @@
 // Certificates and requests, with the field names and numbering of Go's crypto/x509, which is what OPA returns.
+
 import type { AlgorithmIdentifier, Extension, GeneralName, Name, SubjectPublicKeyInfo } from "@peculiar/asn1-x509";
 import { lazy } from "../../lazy.ts";
 import { charge } from "../../limits.ts";
-import { nodeCrypto } from "../crypto.ts";
-import { keyOperation } from "../signatures.ts";
+import { keyOperation, nodeCrypto } from "../crypto.ts";
 import { describeKey, unsigned } from "./keys.ts";
 
 const asn1 = lazy<typeof import("@peculiar/asn1-schema")>("@peculiar/asn1-schema");

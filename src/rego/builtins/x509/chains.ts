@@ -1,7 +1,6 @@
 import type { X509Certificate } from "node:crypto";
-import { nodeCrypto } from "../crypto.ts";
+import { keyOperation, nodeCrypto } from "../crypto.ts";
 import { ipVersion } from "../networks.ts";
-import { keyOperation } from "../signatures.ts";
 import { type CertificateFields, describeCertificate } from "./certificates.ts";
 
 interface Requirements {

@@ -12,9 +12,8 @@ import {
   string,
   tolerating,
 } from "../builtin.ts";
-import { nodeCrypto } from "../crypto.ts";
+import { keyOperation, nodeCrypto } from "../crypto.ts";
 import { currentTime } from "../runtime.ts";
-import { keyOperation } from "../signatures.ts";
 import { describeCertificate, describeRequest } from "./certificates.ts";
 import { verifyChain } from "./chains.ts";
 import { describeKey, exportJwk, firstPrivateKey, privateKeys } from "./keys.ts";

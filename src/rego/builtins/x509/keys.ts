@@ -1,7 +1,6 @@
 import type { JsonWebKey, KeyObject } from "node:crypto";
 import { builtinFault } from "../../errors.ts";
-import { nodeCrypto } from "../crypto.ts";
-import { keyOperation } from "../signatures.ts";
+import { keyOperation, nodeCrypto } from "../crypto.ts";
 import type { PemBlock } from "./pem.ts";
 
 const PRIVATE_KEY_ENCODINGS = new Map<string, "pkcs1" | "pkcs8" | "sec1">([
