@@ -131,6 +131,20 @@ test.each(["NGHTTP2_CANCEL", "NGHTTP2_NO_ERROR"])(
   },
 );
 
+test.each(["application/json", "application/grpc-web"])(
+  "a refusal in %s that its client drops unread holds up no closing",
+  async (type) => {
+    const { port, close } = await startHeld();
+    const call = frames.post(1, "/kas.AccessService/Rewrap", { "content-type": type });
+    const socket = open(port, Buffer.concat([frames.opening, frames.noWindow, call]));
+    const answerBegins = "\x01\x04\0\0\0\x01";
+    await new Promise((resolve) => socket.on("data", (text) => text.includes(answerBegins) && resolve()));
+    socket.write(frames.reset(1, constants.NGHTTP2_NO_ERROR));
+    await Promise.all([close(LONGER_THAN_A_TEST), once(socket, "close")]);
+    expect(socket.destroyed).toBe(true);
+  },
+);
+
 test("closing lets a slow client read the rest of an answer that has begun", async () => {
   const body = "x".repeat(30_000_000);
   const routes = [{ method: "POST", path: "/large", access: "public", handle: () => ({ status: 200, body }) }];

@@ -35,6 +35,8 @@ function literal(text) {
 /** HTTP/2's frames (RFC 9113), since a client library chooses by itself which of them travel together. */
 export const frames = {
   opening: Buffer.concat([Buffer.from("PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n"), frame(4, 0, 0, [])]),
+  /** Leaves the server no room to send a body. */
+  noWindow: frame(4, 0, 0, [0, 4, 0, 0, 0, 0]),
   post(stream, path, headers) {
     const all = Object.entries({ ":method": "POST", ":scheme": "http", ":authority": "a", ":path": path, ...headers });
     const block = all.flatMap(([name, value]) => [0, ...literal(name), ...literal(value)]);

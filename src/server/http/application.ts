@@ -8,7 +8,15 @@ import type { BodyLimits } from "./body.ts";
 import { serveConnect } from "./connect.ts";
 import { allowOrigins } from "./cors.ts";
 import { createErrorTranslator, type ErrorFormat, type ErrorMapper, sendError } from "./errors.ts";
-import { type Exchange, type HttpRequest, type HttpResponse, headerOf, hostOf, type Middleware } from "./exchange.ts";
+import {
+  dropIfReset,
+  type Exchange,
+  type HttpRequest,
+  type HttpResponse,
+  headerOf,
+  hostOf,
+  type Middleware,
+} from "./exchange.ts";
 import { createGrpcHandler, type GrpcHandler, isGrpc, readGrpcMessage } from "./grpc.ts";
 import { createLoadGate } from "./load.ts";
 import { createRouteFinder, type Route, serveRoute } from "./routes.ts";
@@ -85,7 +93,10 @@ export function createRequestHandler(application: Application, logger: Logger, b
     const handle = grpcHandlers.get(rpc) ?? createGrpcHandler(rpc);
     grpcHandlers.set(rpc, handle);
     // gRPC has its own way to send a refusal, so one is handed over in place of the message.
-    const refusing = (error: unknown): Promise<never> => Promise.reject(translate(error, exchange));
+    const refusing = (error: unknown): Promise<never> => {
+      dropIfReset(exchange.request);
+      return Promise.reject(translate(error, exchange));
+    };
     return accept(exchange, rpc.access, (limits) =>
       handle(exchange, () => readGrpcMessage(rpc, exchange.request, limits).catch(refusing)),
     ).catch((error) => handle(exchange, () => refusing(error)));
@@ -101,6 +112,7 @@ export function createRequestHandler(application: Application, logger: Logger, b
 
   function answerFailure(exchange: Exchange, error: unknown): void {
     try {
+      dropIfReset(exchange.request);
       const format = application.errorFormats?.find(({ pathPrefix }) => exchange.path.startsWith(pathPrefix));
       sendError(exchange.response, translate(error, exchange), format);
     } catch (failure) {

@@ -36,6 +36,16 @@ export function mediaTypeOf(request: HttpRequest): string {
   return (end < 0 ? header : header.slice(0, end)).trim().toLowerCase();
 }
 
+/**
+ * For a request that is answered before its body has ended. If the client then resets it with NO_ERROR, as Node's own
+ * do, Node waits for ever to send the rest of the answer, and keeps the stream for as long as its connection lasts.
+ */
+export function dropIfReset(request: HttpRequest): void {
+  if (!("stream" in request)) return;
+  const { stream } = request;
+  stream.once("end", () => stream.closed && stream.destroy());
+}
+
 /** Sends a whole answer. */
 export function send(
   response: HttpResponse,
