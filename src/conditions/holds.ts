@@ -1,5 +1,5 @@
 import type { Condition, ConditionGroup, Conditions } from "../model/conditions.ts";
-import { memoize } from "../model/memo.ts";
+import { memoize, shareByText } from "../model/memo.ts";
 import { type FlatClaims, type Leaf, select } from "./claims.ts";
 import { parseSelector } from "./selector.ts";
 
@@ -8,9 +8,11 @@ export type Test = (claims: FlatClaims) => boolean;
 /** Below this, scanning a list is as quick as a set, and much smaller. */
 const SHORT_LIST = 8;
 
+const sharedSelector = shareByText(parseSelector);
+
 /** One closure and no more, since a policy holds one for each of its conditions. */
 export function conditionTest({ selector: text, operator, values }: Condition): Test {
-  const selector = parseSelector(text);
+  const selector = sharedSelector(text);
   if (operator === "IN_CONTAINS") return (claims) => containsAny(select(claims, selector), values);
   const listed = values.length > SHORT_LIST ? new Set(values) : values;
   return (claims) => equalsAny(select(claims, selector), listed) === (operator === "IN");

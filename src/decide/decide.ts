@@ -56,7 +56,7 @@ export const decideOne = (snapshot: Snapshot, { entity, resource, ...request }: 
 export function entitlementTest(snapshot: Snapshot, entity: Entity, isAction: ActionTest): Entitled {
   if ("claims" in entity) {
     const claims = flatClaimsOf(entity);
-    return ({ grants }) => grants.some(({ mapping, holds }) => mapping.spec.actions.some(isAction) && holds(claims));
+    return ({ grants }) => grants.some(({ actions, holds }) => actions.some(isAction) && holds(claims));
   }
   const values = new Set(boundValues(snapshot, entity.registeredResource, isAction));
   return ({ fqn }) => values.has(fqn);

@@ -27,7 +27,7 @@ export function needsOf(snapshot: Snapshot, targets: readonly Target[]): Need[] 
 export function grantsFor({ through }: Need, isAction: ActionTest): Grant[] {
   const found: Grant[] = [];
   for (const { grants } of through) {
-    for (const grant of grants) if (grant.mapping.spec.actions.some(isAction)) found.push(grant);
+    for (const grant of grants) if (grant.actions.some(isAction)) found.push(grant);
   }
   return found;
 }

@@ -4,7 +4,7 @@ import { parseSelector } from "../conditions/selector.ts";
 import type { Conditions } from "../model/conditions.ts";
 import { canonicalFqn, isFqnOf, lastName, namespaceOf, parentFqn, valueFqn } from "../model/fqn.ts";
 import type { DynamicMappingSpec } from "../model/kinds/mappings.ts";
-import { memoize } from "../model/memo.ts";
+import { memoize, shareByText } from "../model/memo.ts";
 import type { Stored } from "../model/objects.ts";
 import { conditionsOf, isActive, valuesOf } from "../model/queries.ts";
 import type { Index, Snapshot } from "../model/snapshot.ts";
@@ -14,6 +14,8 @@ export interface Grant {
   readonly mapping: Stored<"SubjectMapping" | "DynamicValueMapping">;
   /** The FQN of the value that it entitles to. */
   readonly value: string;
+  /** The keys of the mapping's actions. */
+  readonly actions: readonly string[];
   /** The mapping's own, or its set's. */
   readonly conditions: Conditions;
   readonly holds: Test;
@@ -29,6 +31,9 @@ export interface Target {
 
 /** Several times quicker to build than the index of all references, which a one-off command would wait for. */
 const mappingsByValue: Index<"SubjectMapping"> = { kind: "SubjectMapping", terms: ({ spec }) => [spec.attributeValue] };
+
+const sharedList = shareByText((text): readonly string[] => JSON.parse(text));
+const actionsOf = ({ spec }: Grant["mapping"]): readonly string[] => sharedList(JSON.stringify(spec.actions));
 
 /** Filled as values are asked for, and only with declared ones, so requests cannot grow it past the policy. */
 const targetsIn = memoize((_: Snapshot) => new Map<string, Target>());
@@ -50,11 +55,12 @@ export function targetOf(snapshot: Snapshot, text: string): Target | undefined {
   if (!value) return dynamic.length > 0 ? { fqn, attribute, grants: dynamic, triggers: [] } : undefined;
   const ordinary = snapshot.lookup(mappingsByValue, value.key).map((mapping) => {
     const conditions = conditionsOf(snapshot, mapping.spec);
-    return { mapping, value: value.key, conditions, holds: conditionsTest(conditions) };
+    return { mapping, value: value.key, actions: actionsOf(mapping), conditions, holds: conditionsTest(conditions) };
   });
   const triggers = snapshot.referrers(value, "ObligationTrigger");
   const target = { fqn: value.key, attribute, grants: [...ordinary, ...dynamic], triggers };
-  known.set(value.key, target);
+  // The caller's text is in one piece, and so is quicker to compare than a key that was joined from names.
+  known.set(text, target);
   return target;
 }
 
@@ -69,7 +75,13 @@ export function namingTest({ selector: path, operator }: DynamicMappingSpec, fqn
 function dynamicGrant(snapshot: Snapshot, mapping: Stored<"DynamicValueMapping">, value: string): Grant {
   const conditions = conditionsOf(snapshot, mapping.spec);
   const [isNamed, isEligible] = [namingTest(mapping.spec, value), conditionsTest(conditions)];
-  return { mapping, value, conditions, holds: (claims) => isNamed(claims) && isEligible(claims) };
+  return {
+    mapping,
+    value,
+    actions: actionsOf(mapping),
+    conditions,
+    holds: (claims) => isNamed(claims) && isEligible(claims),
+  };
 }
 
 const laddersIn = memoize((snapshot: Snapshot) =>

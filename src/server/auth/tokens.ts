@@ -6,6 +6,7 @@ import { type RoleSettings, rolesOf } from "./roles.ts";
 
 const CLOCK_TOLERANCE_S = 30;
 const CACHE_SIZE = 10_000;
+const CACHE_KEY_LENGTH = 24;
 /** Short, so that a token does not outlive the issuer's withdrawal of its key for long. */
 const CACHE_TIME_MS = 60_000;
 
@@ -15,12 +16,20 @@ export interface TokenSettings {
   readonly roles?: RoleSettings;
 }
 
+interface Verified {
+  readonly token: string;
+  readonly caller: Caller;
+  readonly until: number;
+}
+
 /** Checks a token's signature, issuer, audience and times. Fails with `unauthenticated` or `unavailable`. */
 export function createTokenVerifier(settings: TokenSettings): (token: string) => Promise<Caller> {
-  const verified = new Map<string, { readonly caller: Caller; readonly until: number }>();
+  const verified = new Map<string, Verified>();
   return async (token) => {
-    const known = verified.get(token);
-    if (known && Date.now() < known.until) return known.caller;
+    // By the end of its signature, since hashing a whole token costs more than comparing it.
+    const ending = token.slice(-CACHE_KEY_LENGTH);
+    const known = verified.get(ending);
+    if (known?.token === token && Date.now() < known.until) return known.caller;
     const payload = await verify(token, settings).catch((error: unknown) => refuse(error, settings));
     const caller: Caller = {
       claims: { ...payload, aud: [payload.aud].flat() },
@@ -29,7 +38,7 @@ export function createTokenVerifier(settings: TokenSettings): (token: string) =>
       roles: rolesOf(payload, settings.roles),
     };
     if (verified.size >= CACHE_SIZE) verified.clear();
-    verified.set(token, { caller, until: Math.min((payload.exp ?? 0) * 1000, Date.now() + CACHE_TIME_MS) });
+    verified.set(ending, { token, caller, until: Math.min((payload.exp ?? 0) * 1000, Date.now() + CACHE_TIME_MS) });
     return caller;
   };
 }
