@@ -1,9 +1,10 @@
 import { planVetoes, refusalText } from "../core/plan-policies.ts";
-import { planSource } from "../core/plan-source.ts";
+import { planSourceInSteps } from "../core/plan-source.ts";
 import type { Platform } from "../core/platform.ts";
 import { parseFile } from "../manifest/parse.ts";
 import type { Diagnostic } from "../model/diagnostic.ts";
 import { hasCode } from "../model/errors.ts";
+import { paced } from "../model/pacer.ts";
 import { assertApplicable } from "../plan/consent.ts";
 import { digestOf, type Plan, type PlanOptions } from "../plan/plan.ts";
 import type { SourceVersion } from "../sources/source.ts";
@@ -37,7 +38,7 @@ export async function reconcile(
   return platform.exclusively(async (commit) => {
     const base = await platform.policy.refresh();
     try {
-      const plan = planSource(files, base, options);
+      const plan = await paced(planSourceInSteps(files, base, options));
       const { changes, diagnostics: warnings } = plan;
       assertApplicable(plan, { allowMassPrune: true });
       const objection = objectionTo(plan, options);

@@ -7,6 +7,7 @@ import { isProvisional } from "../model/draft.ts";
 import { asDrifted } from "../model/drift.ts";
 import { TdfopsError } from "../model/errors.ts";
 import type { Stored, Write } from "../model/objects.ts";
+import { pacer } from "../model/pacer.ts";
 import type { Snapshot } from "../model/snapshot.ts";
 import { violationsOf } from "../plan/guards.ts";
 import { type Holder, holderOf, recordApproval } from "../store/leases.ts";
@@ -46,15 +47,18 @@ export interface Committer {
 export async function commit(request: CommitRequest, committer: Committer): Promise<Snapshot> {
   const { base } = request;
   const { store, keyring, audit, rootKey, managedWrites, namespacedPolicy } = committer;
+  const pace = pacer();
   const time = new Date().toISOString();
   const asked = request.writes.map((write) => stamped(write, time, request.author));
   const checked = base.with(asked, base.revision + 1);
+  await pace();
   const [violation] = violationsOf(base, checked, asked, {
     owner: request.author.owner,
     managedWrites,
     namespacedPolicy,
   });
   if (violation) throw new TdfopsError(violation.status, violation.message, { hint: violation.hint });
+  await pace();
   const author = judgedAuthor(request, asked, checked);
 
   // Only now, so that a change that is refused makes no key in a provider.

@@ -1,22 +1,30 @@
-import { checkSource } from "../manifest/check.ts";
+import { checkSource, checkSourceInSteps } from "../manifest/check.ts";
 import type { SourceFile } from "../manifest/text/source-text.ts";
 import { type Diagnostic, hasErrors, summarize } from "../model/diagnostic.ts";
 import { TdfopsError } from "../model/errors.ts";
 import type { Stored } from "../model/objects.ts";
+import { atOnce, type Steps } from "../model/pacer.ts";
 import type { Snapshot } from "../model/snapshot.ts";
 import { plural } from "../model/text.ts";
 import { assumedSurroundings } from "../plan/assumed.ts";
-import { computePlan } from "../plan/compute.ts";
+import { computePlan, computePlanInSteps } from "../plan/compute.ts";
 import type { Plan, PlanOptions } from "../plan/plan.ts";
 
 /** From files to a plan without errors. Otherwise throws `invalid_argument`, with every diagnostic. */
-export function planSource(files: readonly SourceFile[], snapshot: Snapshot, options: PlanOptions): Plan {
+export const planSource = (files: readonly SourceFile[], snapshot: Snapshot, options: PlanOptions): Plan =>
+  atOnce(planSourceInSteps(files, snapshot, options));
+
+export function* planSourceInSteps(
+  files: readonly SourceFile[],
+  snapshot: Snapshot,
+  options: PlanOptions,
+): Steps<Plan> {
   // What the owner has and the source lacks is about to go, so the source cannot lean on it.
   const remains = (object: Stored): boolean =>
     object.owner !== options.owner || (options.prune === false && !object.pruned);
-  const checked = checkSource(files, { snapshot, remains });
+  const checked = yield* checkSourceInSteps(files, { snapshot, remains });
   refuseErrors(checked.diagnostics);
-  const plan = computePlan(checked.objects, snapshot, options);
+  const plan = yield* computePlanInSteps(checked.objects, snapshot, options);
   const diagnostics = [...checked.diagnostics, ...plan.diagnostics];
   refuseErrors(diagnostics);
   return { ...plan, diagnostics };

@@ -3,6 +3,7 @@ import { type Diagnostic, hasErrors } from "../model/diagnostic.ts";
 import { Draft } from "../model/draft.ts";
 import { brokenInvariants } from "../model/invariants.ts";
 import type { Desired } from "../model/objects.ts";
+import { atOnce, type Steps } from "../model/pacer.ts";
 import { Snapshot } from "../model/snapshot.ts";
 import { AccessTest, type AccessTestSpec, type DeclaredTest, impossibleTimes } from "./access-test.ts";
 import { declare } from "./declare.ts";
@@ -26,9 +27,12 @@ export interface CheckedSource {
  * Reads a source's files into objects, and finds every problem at once. Without surroundings the source is checked
  * on its own, as `validate` does; with them, the rules that span objects are left to the plan, which sees all.
  */
-export function checkSource(files: readonly SourceFile[], surroundings?: Surroundings): CheckedSource {
+export const checkSource = (files: readonly SourceFile[], surroundings?: Surroundings): CheckedSource =>
+  atOnce(checkSourceInSteps(files, surroundings));
+
+export function* checkSourceInSteps(files: readonly SourceFile[], surroundings?: Surroundings): Steps<CheckedSource> {
   const problems = new Problems();
-  const parsed = parseAll(files, problems);
+  const parsed = yield* parseAll(files, problems);
   const gathered: Gathered = {
     catalog: new Catalog(surroundings),
     regoFiles: new RegoFiles(files),
@@ -41,6 +45,7 @@ export function checkSource(files: readonly SourceFile[], surroundings?: Surroun
   for (const definition of manifestKinds) {
     for (const manifest of byKind.get(definition) ?? []) {
       if (!problems.isFull) declare(definition, manifest, gathered);
+      yield;
     }
   }
   const { objects, catalog } = gathered;
@@ -61,13 +66,14 @@ export function checkSource(files: readonly SourceFile[], surroundings?: Surroun
   return { objects, tests, documents: manifests.length, diagnostics };
 }
 
-function parseAll(files: readonly SourceFile[], problems: Problems): ParsedFile[] {
+function* parseAll(files: readonly SourceFile[], problems: Problems): Steps<ParsedFile[]> {
   const all: ParsedFile[] = [];
   for (const file of files) {
     if (problems.isFull) break;
     const parsed = parseFile(file);
     for (const diagnostic of parsed.problems.kept) problems.add(diagnostic);
     all.push(parsed);
+    yield;
   }
   return all;
 }

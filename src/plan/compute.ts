@@ -4,6 +4,7 @@ import { Draft } from "../model/draft.ts";
 import { NO_DRIFT } from "../model/drift.ts";
 import { kindNames } from "../model/kinds/index.ts";
 import { type Bookkeeping, type Desired, describe, type Stored, sameContent, subjectOf } from "../model/objects.ts";
+import { atOnce, type Steps } from "../model/pacer.ts";
 import type { Snapshot } from "../model/snapshot.ts";
 import type { Violation } from "../model/violation.ts";
 import { isRemoval, violationsOf } from "./guards.ts";
@@ -16,7 +17,10 @@ import { renameWarnings } from "./renames.ts";
 import { settledOrder } from "./value-order.ts";
 
 /** The one differ: what it takes to make an owner's part of the policy match these objects. */
-export function computePlan(declared: readonly Desired[], before: Snapshot, options: PlanOptions): Plan {
+export const computePlan = (declared: readonly Desired[], before: Snapshot, options: PlanOptions): Plan =>
+  atOnce(computePlanInSteps(declared, before, options));
+
+export function* computePlanInSteps(declared: readonly Desired[], before: Snapshot, options: PlanOptions): Steps<Plan> {
   const { owner } = options;
   const draft = new Draft(before);
   const manifestsById = new Map<string, Desired>();
@@ -39,6 +43,7 @@ export function computePlan(declared: readonly Desired[], before: Snapshot, opti
     const ofKind = kind === "KasKey" ? settleKeys(manifests, { before: view, owner, keeps }) : manifests;
     const matches = matchStored(view, kind, ofKind);
     for (const [desired, stored] of matches) {
+      yield;
       manifestsById.set(stored.id, desired);
       const content = settled(desired, stored, view, options);
       const isRepairedByRename = stored.drifted && stored !== before.byId(kind, stored.id);
@@ -64,13 +69,16 @@ export function computePlan(declared: readonly Desired[], before: Snapshot, opti
       if (!matches.has(desired)) manifestsById.set(draft.create(desired, bookkeepingOf(desired)).id, desired);
     }
   }
+  yield;
   reclaimBaseKey(draft);
   const pruning = options.prune === false ? undefined : prune(draft, owner, new Set(manifestsById.keys()));
 
   const { writes, view: after } = draft;
+  yield;
   for (const violation of violationsOf(before, after, writes, { owner })) {
     diagnostics.push(diagnosticOf(violation, manifestsById.get(violation.object?.id ?? "")));
   }
+  yield;
   const changes = writes
     .filter((write) => !unadopted.has(subjectOf(write).id))
     .map((write) => changeOf(write, manifestsById.get(subjectOf(write).id)?.origin));

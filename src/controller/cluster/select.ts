@@ -1,11 +1,12 @@
-import { checkSource } from "../../manifest/check.ts";
+import { checkSourceInSteps } from "../../manifest/check.ts";
 import type { SourceFile } from "../../manifest/text/source-text.ts";
 import { append } from "../../model/canonical.ts";
 import { type Diagnostic, hasErrors } from "../../model/diagnostic.ts";
 import { hasCode, TdfopsError } from "../../model/errors.ts";
 import { type Desired, describe, refText, type Stored } from "../../model/objects.ts";
+import { paced, type Steps } from "../../model/pacer.ts";
 import type { Snapshot } from "../../model/snapshot.ts";
-import { computePlan } from "../../plan/compute.ts";
+import { computePlanInSteps } from "../../plan/compute.ts";
 import { violationsOf } from "../../plan/guards.ts";
 import type { Plan, PlanOptions } from "../../plan/plan.ts";
 import { inSlices, yieldToRequests } from "../yielding.ts";
@@ -84,16 +85,13 @@ class Selector {
     await yieldToRequests();
     const holding = new Holding(applied, this.#stalled, this.#spared, scene);
     const remains = (object: Stored): boolean => object.owner !== owner || holding.has(object);
-    const { objects, diagnostics } = checkSource(
-      applied.map(({ file }) => file),
-      { snapshot, remains },
-    );
+    const files = applied.map(({ file }) => file);
+    const { objects, diagnostics } = await paced(checkSourceInSteps(files, { snapshot, remains }));
     // Beside a missing reference, the checker also reports clashes, but without knowing which side is the newcomer.
     if (this.#stall(placed(diagnostics.filter(({ code }) => code === "unknown-reference")))) return undefined;
     if (this.#stall(placed(diagnostics)) || this.#stall(diverted(objects, holding))) return undefined;
 
-    await yieldToRequests();
-    const plan = this.#plan(objects, holding);
+    const plan = await paced(this.#plan(objects, holding));
     if (!plan || this.#setAsideFaults(plan, objects, holding) || this.#setAsideMassPrune(plan, tenancy, holding)) {
       return undefined;
     }
@@ -106,17 +104,23 @@ class Selector {
     };
   }
 
-  #plan(objects: readonly Desired[], holding: Holding): Plan | undefined {
+  *#plan(objects: readonly Desired[], holding: Holding): Steps<Plan | undefined> {
     const [snapshot, options] = [this.#snapshot, this.#options];
     try {
       // What is held must still follow the renames of what it refers to.
       const mustFollow = holding.objects.length > 0 && objects.some((object) => renamedBy(object, snapshot));
-      const renamed = mustFollow ? computePlan(objects, snapshot, { ...options, prune: false }).after : snapshot;
+      const renamed = mustFollow
+        ? (yield* computePlanInSteps(objects, snapshot, { ...options, prune: false })).after
+        : snapshot;
       const declared = new Set(objects.map(refText));
       const held = holding.objects
         .flatMap(({ kind, id }) => renamed.byId(kind, id) ?? [])
         .filter((object) => !declared.has(refText(object)));
-      return computePlan([...objects, ...held.map((object) => holding.asDesired(object))], snapshot, options);
+      return yield* computePlanInSteps(
+        [...objects, ...held.map((object) => holding.asDesired(object))],
+        snapshot,
+        options,
+      );
     } catch (error) {
       if (
         hasCode(error, "already_exists") &&

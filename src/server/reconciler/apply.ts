@@ -1,10 +1,9 @@
-import { inSlices } from "../../controller/yielding.ts";
-import { planSource } from "../../core/plan-source.ts";
+import { planSourceInSteps } from "../../core/plan-source.ts";
 import type { Platform } from "../../core/platform.ts";
-import { parseFile } from "../../manifest/parse.ts";
 import { OWNER_PATTERN, OWNER_RULE, TEXT_MAX_LENGTH } from "../../model/constants.ts";
 import { summarize } from "../../model/diagnostic.ts";
 import { TdfopsError } from "../../model/errors.ts";
+import { paced } from "../../model/pacer.ts";
 import { assertApplicable } from "../../plan/consent.ts";
 import { digestOf } from "../../plan/plan.ts";
 import type { Author } from "../../store/revisions.ts";
@@ -16,14 +15,13 @@ export async function applyRequest(platform: Platform, request: ApplyRequest, ca
   const { owner, adopt, noPrune, baseRevision, skipPlanPolicies } = request;
   if (!new RegExp(OWNER_PATTERN).test(owner)) throw new TdfopsError("invalid_argument", `owner ${OWNER_RULE}`);
   const files = await unpackFiles(request.files);
-  await inSlices(files, parseFile);
   const base = await platform.policy.refresh();
   if (BigInt(base.revision) !== baseRevision) {
     const message = `the store has moved from revision ${baseRevision} to ${base.revision} since this change was planned`;
     throw new TdfopsError("aborted", message, { hint: "plan again" });
   }
   try {
-    const plan = planSource(files, base, { owner, adopt, prune: !noPrune });
+    const plan = await paced(planSourceInSteps(files, base, { owner, adopt, prune: !noPrune }));
     assertApplicable(plan, request);
     if (digestOf(plan) !== request.digest) {
       throw new TdfopsError(
