@@ -29,6 +29,7 @@ export function* computePlanInSteps(declared: readonly Desired[], before: Snapsh
 
   const keeps = (object: Stored): boolean =>
     object.owner !== owner || manifestsById.has(object.id) || (options.prune === false && !object.pruned);
+  const warn = (warning: Diagnostic): void => void diagnostics.push(warning);
   const bookkeepingOf = (desired: Desired): Partial<Bookkeeping> => ({
     owner,
     file: desired.origin.file,
@@ -40,7 +41,7 @@ export function* computePlanInSteps(declared: readonly Desired[], before: Snapsh
     // Taken for each kind in turn, so that children are found under their parents' new names.
     const view = before.count(kind) > 0 ? draft.view : before;
     const manifests = byKind.get(kind) ?? [];
-    const ofKind = kind === "KasKey" ? settleKeys(manifests, { before: view, owner, keeps }) : manifests;
+    const ofKind = kind === "KasKey" ? settleKeys(manifests, { before: view, owner, keeps, warn }) : manifests;
     const matches = matchStored(view, kind, ofKind);
     for (const [desired, stored] of matches) {
       yield;

@@ -1,5 +1,4 @@
 import { devFileOf } from "../core/root-key-source.ts";
-import { localPathOf } from "../store/location.ts";
 import type { Store } from "../store/store.ts";
 import { recordRefusal } from "./audit/refusals.ts";
 import { type Authenticator, createAuthenticator, type DpopSettings, type Refusal } from "./auth/authenticator.ts";
@@ -36,7 +35,7 @@ export async function createIdentity(
     const issuer = createOidcIssuer({ url: options.issuer, logger });
     return { authenticator: createAuthenticator({ ...settings, issuer }), routes: [] };
   }
-  const signingKey = loadDevKey(devFileOf(localPathOf(options.store), "issuer-key"));
+  const signingKey = loadDevKey(devFileOf(options.store, "issuer-key"));
   const issuer = await createDevIssuer({ publicUrl, audience, signingKey });
   return { authenticator: createAuthenticator({ ...settings, issuer }), routes: issuer.routes };
 }

@@ -110,6 +110,25 @@ test("a series' manifest describes its newest member, an older one can be single
   expect([await server.read(first), await server.read(first, "opentdf")]).toEqual(["denied", "plans"]);
 });
 
+test("of two manifests for one series, the one that has no effect gets a warning", async () => {
+  const server = await keyServer();
+  const first = key("k", { rotateEvery: "1h" });
+  await server.apply([policy(), first]);
+  passTime(HOUR_MS);
+  await eventually(() => expect(server.stored("k-2")).toBeDefined());
+  vi.useRealTimers();
+
+  const warningsOf = async (...keys) =>
+    (await server.plan([policy(), ...keys])).diagnostics.filter(({ code }) => code === "series-declared-twice");
+  for (const second of [key("k-2", { rotateEvery: "2h" }), key("k-2")]) {
+    expect(await warningsOf(first, second)).toMatchObject([
+      { severity: "warning", message: expect.stringMatching(/no effect: key "k-2" in .* describes the same series/) },
+    ]);
+  }
+  expect(await warningsOf(first)).toEqual([]);
+  expect(await warningsOf(key("k", { status: "INACTIVE" }), key("k-2", { rotateEvery: "1h" }))).toEqual([]);
+});
+
 test("without `rotateEvery`, a series stops at its newest member, which its manifest still describes", async () => {
   const server = await keyServer();
   await server.apply([policy(), key("k", { base: true, rotateEvery: "1h" })]);

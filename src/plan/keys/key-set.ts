@@ -1,3 +1,4 @@
+import type { Diagnostic } from "../../model/diagnostic.ts";
 import { protectedKindOf } from "../../model/fqn.ts";
 import type { KasKeySpec } from "../../model/kinds/keys.ts";
 import { contentOf, type Desired, type Stored } from "../../model/objects.ts";
@@ -15,6 +16,7 @@ export interface Settling {
   readonly owner: string;
   /** Whether the plan leaves a stored object unpruned, counting the manifests of the kinds before keys. */
   readonly keeps: (object: Stored) => boolean;
+  readonly warn: (warning: Diagnostic) => void;
 }
 
 export const keySetOf = (keys: readonly Key[]): KeySet => new Map(keys.map((key) => [key.key, key]));

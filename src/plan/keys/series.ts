@@ -1,7 +1,10 @@
 import { distinct } from "../../model/canonical.ts";
+import type { Diagnostic } from "../../model/diagnostic.ts";
 import { membersOf } from "../../model/key-series.ts";
-import type { Stored } from "../../model/objects.ts";
+import { describe, type Stored } from "../../model/objects.ts";
 import { canBeKept, type Key, type KeySet, kept, type Settling, withKeySpec } from "./key-set.ts";
+
+const OVERRULED = "series-declared-twice";
 
 type Members = readonly Stored<"KasKey">[];
 
@@ -18,12 +21,24 @@ export function expandSeries(manifests: KeySet, settling: Settling): KeySet {
     if (!manifest) continue;
     for (const { key } of speakers) if (key !== newest.key) keys.delete(key);
     if (!keys.has(newest.key)) keys.set(newest.key, withKeySpec(manifest, { kid: newest.spec.kid }));
+    const decisive = manifests.get(newest.key) ?? manifest;
+    for (const speaker of speakers) {
+      if (speaker !== decisive && !speaker.ignore.includes(OVERRULED)) settling.warn(overruled(speaker, decisive));
+    }
     for (const member of members) {
       if (!keys.has(member.key) && canBeKept(member, settling)) keys.set(member.key, kept(member, manifest));
     }
   }
   return keys;
 }
+
+const overruled = (manifest: Key, decisive: Key): Diagnostic => ({
+  severity: "warning",
+  code: OVERRULED,
+  message: `this manifest has no effect: ${describe(decisive)} in ${decisive.origin.file} describes the same series`,
+  hint: "keep one; to single out an older member, give it a status other than ACTIVE, and no rotateEvery",
+  place: manifest.origin.locate(),
+});
 
 /**
  * The manifests that speak for the whole series. Any other singles out the member that it names, as to mark it
