@@ -73,6 +73,9 @@ if (options.writePolicy) {
   if (options.target && !options.token) program.error("--target needs --token");
   const { target: url, token = "", values, connections, seconds } = options;
   const measures = measuresFor(url ? { url, values, tokens: [token], connections, seconds } : undefined);
+  const named = program.args as Group[];
+  const local = named.find((group) => !measures[group]);
+  if (local) program.error(`"${local}" cannot be measured with --target: name ${Object.keys(measures).join(", ")}`);
   console.log("| Work | Result | Floor | Ratio |\n|---|---|---|---|");
-  for (const group of program.args.length > 0 ? (program.args as Group[]) : GROUPS) await measures[group]?.();
+  for (const group of named.length > 0 ? named : GROUPS) await measures[group]?.();
 }
